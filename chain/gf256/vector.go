@@ -1,0 +1,34 @@
+package gf256
+
+import "crypto/subtle"
+
+// Kernel names the implementation in use.
+func Kernel() string { return "portable" }
+
+// Add sets dst += src. The two have one length.
+func Add(dst, src []byte) { subtle.XORBytes(dst, dst, src) }
+
+// MulAdd sets dst += c·src. The two have one length.
+func MulAdd(dst, src []byte, c byte) {
+	times := &products[c]
+	for i, b := range src {
+		dst[i] ^= times[b]
+	}
+}
+
+// Combine overwrites dst with Σ coefficients[i]·sources[i]. There is one
+// coefficient for each source, and each source is as long as dst and does not
+// overlap it.
+func Combine(dst, coefficients []byte, sources [][]byte) {
+	clear(dst)
+	for i, c := range coefficients {
+		MulAdd(dst, sources[i], c)
+	}
+}
+
+// Accumulate sets dst += Σ scalars[i]·rows[64i:64i+64].
+func Accumulate(dst *[64]byte, scalars, rows []byte) {
+	for i, c := range scalars {
+		MulAdd(dst[:], rows[64*i:64*i+64], c)
+	}
+}
