@@ -32,3 +32,26 @@ func Accumulate(dst *[64]byte, scalars, rows []byte) {
 		MulAdd(dst[:], rows[64*i:64*i+64], c)
 	}
 }
+
+// RowSize is the length of a row of a table.
+const RowSize = 64
+
+// AccumulateEach is Accumulate for many vectors.
+func AccumulateEach(dst, scalars []byte, stride int, rows []byte) {
+	for v := range len(dst) / RowSize {
+		Accumulate((*[64]byte)(dst[v*RowSize:]), scalars[v*stride:][:len(rows)/RowSize], rows)
+	}
+}
+
+// Quadratic adds the values of a quadratic map to dst.
+func Quadratic(dst, vectors []byte, n int, table []byte) {
+	for v := range len(dst) / RowSize {
+		x, rows := vectors[v*n:][:n], table
+		for i, c := range x {
+			var sum [64]byte
+			Accumulate(&sum, x[i:], rows)
+			MulAdd(dst[v*RowSize:][:RowSize], sum[:], c)
+			rows = rows[(n-i)*RowSize:]
+		}
+	}
+}
