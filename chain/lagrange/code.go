@@ -1,0 +1,84 @@
+package lagrange
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/klauspost/reedsolomon"
+
+	"weft/chain/gf256"
+)
+
+// fieldSize bounds the number of distinct points.
+const fieldSize = 256
+
+// Code maps K plain strips to N coded ones. It is safe for concurrent use.
+type Code struct {
+	shards int
+	rows   [][]byte
+	// encoder is built on first use: only a leader encodes for every node.
+	encoder func() reedsolomon.Encoder
+}
+
+// NewCode returns the code for N nodes and K shards. It panics unless both are
+// positive and N+K ≤ 256.
+func NewCode(nodes, shards int) *Code {
+	if nodes < 1 || shards < 1 || nodes+shards > fieldSize {
+		panic(fmt.Sprintf("lagrange: no code for %d nodes and %d shards", nodes, shards))
+	}
+	communities := make([]byte, shards)
+	for k := range communities {
+		communities[k] = byte(k)
+	}
+	c := &Code{shards: shards, rows: slices.Collect(slices.Chunk(make([]byte, nodes*shards), shards))}
+	b := newBasis(communities)
+	for node, row := range c.rows {
+		b.evaluate(row, c.Point(node))
+	}
+	c.encoder = sync.OnceValue(func() reedsolomon.Encoder {
+		encoder, err := reedsolomon.New(shards, nodes, reedsolomon.WithCustomMatrix(c.rows),
+			reedsolomon.WithMaxGoroutines(1), reedsolomon.WithInversionCache(false))
+		if err != nil {
+			panic(fmt.Sprintf("lagrange: %v", err))
+		}
+		return encoder
+	})
+	return c
+}
+
+// Point returns the field point at which node sits.
+func (c *Code) Point(node int) byte { return byte(c.shards + node) }
+
+// Row returns the K coefficients of node's mix. The caller must not change them.
+func (c *Code) Row(node int) []byte { return c.rows[node] }
+
+// EncodeAt overwrites dst with node's mix of the K plain strips, each of which
+// is as long as dst and does not overlap it.
+func (c *Code) EncodeAt(dst []byte, node int, plain [][]byte) {
+	gf256.Combine(dst, c.rows[node], plain)
+}
+
+// Encode overwrites the N coded strips with every node's mix of the K plain
+// ones. All have one length, which may be 0, and no coded strip overlaps
+// another strip.
+func (c *Code) Encode(coded, plain [][]byte) {
+	if len(coded) != len(c.rows) || len(plain) != c.shards {
+		panic(fmt.Sprintf("lagrange: encoding %d strips into %d, not %d into %d",
+			len(plain), len(coded), c.shards, len(c.rows)))
+	}
+	strips := slices.Concat(plain, coded)
+	if !oneLength(strips) {
+		panic("lagrange: encoding strips of different lengths")
+	}
+	if len(plain[0]) == 0 {
+		return
+	}
+	if err := c.encoder().Encode(strips); err != nil {
+		panic(fmt.Sprintf("lagrange: %v", err))
+	}
+}
+
+func oneLength(vectors [][]byte) bool {
+	return !slices.ContainsFunc(vectors, func(v []byte) bool { return len(v) != len(vectors[0]) })
+}
