@@ -2,17 +2,26 @@ package gf256
 
 import "crypto/subtle"
 
-// Kernel names the implementation in use.
-func Kernel() string { return "portable" }
+// Add sets dst += src. The two have one length, and are the same slice or do
+// not overlap.
+func Add(dst, src []byte) {
+	if len(dst) != len(src) {
+		panic("gf256: vectors differ in length")
+	}
+	done := mulAdd(dst, src, 1)
+	if done < len(dst) {
+		subtle.XORBytes(dst[done:], dst[done:], src[done:])
+	}
+}
 
-// Add sets dst += src. The two have one length.
-func Add(dst, src []byte) { subtle.XORBytes(dst, dst, src) }
-
-// MulAdd sets dst += c·src. The two have one length.
+// MulAdd sets dst += c·src. The two have one length, and are the same slice or
+// do not overlap.
 func MulAdd(dst, src []byte, c byte) {
-	times := &products[c]
-	for i, b := range src {
-		dst[i] ^= times[b]
+	if len(dst) != len(src) {
+		panic("gf256: vectors differ in length")
+	}
+	if done := mulAdd(dst, src, c); done < len(dst) {
+		mulAddPortable(dst[done:], src[done:], c)
 	}
 }
 
@@ -20,38 +29,22 @@ func MulAdd(dst, src []byte, c byte) {
 // coefficient for each source, and each source is as long as dst and does not
 // overlap it.
 func Combine(dst, coefficients []byte, sources [][]byte) {
-	clear(dst)
-	for i, c := range coefficients {
-		MulAdd(dst, sources[i], c)
+	if len(coefficients) != len(sources) {
+		panic("gf256: Combine needs one coefficient for each source")
 	}
-}
-
-// Accumulate sets dst += Σ scalars[i]·rows[64i:64i+64].
-func Accumulate(dst *[64]byte, scalars, rows []byte) {
-	for i, c := range scalars {
-		MulAdd(dst[:], rows[64*i:64*i+64], c)
+	for _, src := range sources {
+		if len(src) != len(dst) {
+			panic("gf256: vectors differ in length")
+		}
 	}
-}
-
-// RowSize is the length of a row of a table.
-const RowSize = 64
-
-// AccumulateEach is Accumulate for many vectors.
-func AccumulateEach(dst, scalars []byte, stride int, rows []byte) {
-	for v := range len(dst) / RowSize {
-		Accumulate((*[64]byte)(dst[v*RowSize:]), scalars[v*stride:][:len(rows)/RowSize], rows)
+	done := 0
+	if len(sources) > 0 {
+		done = combine(dst, coefficients, sources)
 	}
-}
-
-// Quadratic adds the values of a quadratic map to dst.
-func Quadratic(dst, vectors []byte, n int, table []byte) {
-	for v := range len(dst) / RowSize {
-		x, rows := vectors[v*n:][:n], table
-		for i, c := range x {
-			var sum [64]byte
-			Accumulate(&sum, x[i:], rows)
-			MulAdd(dst[v*RowSize:][:RowSize], sum[:], c)
-			rows = rows[(n-i)*RowSize:]
+	if done < len(dst) {
+		clear(dst[done:])
+		for i, c := range coefficients {
+			mulAddPortable(dst[done:], sources[i][done:], c)
 		}
 	}
 }

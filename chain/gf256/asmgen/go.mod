@@ -1,0 +1,3 @@
+module weft/chain/gf256/asmgen
+
+go 1.26

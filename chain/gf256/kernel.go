@@ -1,0 +1,52 @@
+package gf256
+
+import (
+	"os"
+	"slices"
+	"strings"
+)
+
+//go:generate go run -C asmgen .
+
+// A kernel is an implementation of three routines, which trust their callers to
+// have checked the shapes:
+//
+//   - mulAdd(dst, src, c) and combine(dst, coefficients, sources) are [MulAdd]
+//     and [Combine], for at least one source. They may leave a tail of under 16
+//     bytes to the portable code, and return the length that they did.
+//   - sumRows(dst, scalars, stride, rows, n, quadratic) is [AccumulateEach], or
+//     [Quadratic], for n ≥ 1 and from 1 to maxWidth vectors.
+//
+// The choice is a switch and not a table of functions, because an indirect call
+// would move every caller's buffers to the heap.
+type kernel uint8
+
+const (
+	portable kernel = iota
+	avx2
+	gfni
+	neon
+)
+
+var kernels = [...]struct {
+	name     string
+	maxWidth int // how many sums of rows fit its registers
+}{
+	portable: {"portable", 1},
+	avx2:     {"avx2", 4},
+	gfni:     {"gfni", 9},
+	neon:     {"neon", 4},
+}
+
+var active = choose(os.Getenv("WEFT_KERNEL"), supported())
+
+// choose returns the named kernel if it is offered, and otherwise the first.
+func choose(name string, offered []kernel) kernel {
+	i := slices.IndexFunc(offered, func(k kernel) bool { return strings.EqualFold(kernels[k].name, name) })
+	return offered[max(i, 0)]
+}
+
+// Kernel names the vector code in use: "gfni" (with AVX-512), "avx2", "neon" or
+// "portable". That is the fastest that the CPU has, unless the environment
+// variable WEFT_KERNEL names another one that it has.
+func Kernel() string { return kernels[active].name }
