@@ -10,8 +10,8 @@ var zeroKey = sync.OnceValue(mq.ZeroKey)
 
 // Counterfeit returns a body that pays an address and verifies in an empty
 // place of a block, where One, Context and Fetched are zero. There the zero key
-// hashes to the zero address, and anyone can sign for it. This is why a coin is
-// made only for a place in the spend list, whatever the other places hold.
+// hashes to the zero address, and anyone can sign for it. This is why a slot is
+// live only if its place is in the spend list.
 func Counterfeit(to Address) *Body {
 	body := new(Body)
 	copy(body[:], to[:])

@@ -92,17 +92,18 @@ func evaluate(inputs []Input, out []Residual, places []int) {
 	}
 }
 
-var zeroBody Body
+// emptyBody is never written.
+var emptyBody Body
 
 func (in *Input) body() *Body {
 	if in.Body == nil {
-		return &zeroBody
+		return &emptyBody
 	}
 	return in.Body
 }
 
 func (in *Input) empty() bool {
-	return *in == Input{Body: in.Body} && *in.body() == zeroBody
+	return *in == Input{Body: in.Body} && *in.body() == emptyBody
 }
 
 // checkAddr compares each step of the key's hash with the value claimed for it.

@@ -2,8 +2,10 @@
 // one byte, and addition is XOR.
 //
 // [Mul], [Inv] and [Div] work on elements; [Add], [MulAdd] and [Combine] on
-// vectors; [Accumulate] on tables of 64-byte rows; and [Solve] on linear
-// systems. Nothing here runs in constant time.
+// vectors; [Accumulate], [AccumulateEach] and [Quadratic] on tables of 64-byte
+// rows; and [Solve] on linear systems. All but the first three run on the vector
+// instructions that [Kernel] names. Nothing here allocates or runs in constant
+// time, and arguments of the wrong shape cause a panic.
 package gf256
 
 // modulus is the field polynomial. The element x, which is 2, generates the

@@ -8,7 +8,7 @@ import (
 
 //go:generate go run -C asmgen .
 
-// A kernel is an implementation of three routines, which trust their callers to
+// A kernel is an implementation of four routines, which trust their callers to
 // have checked the shapes:
 //
 //   - mulAdd(dst, src, c) and combine(dst, coefficients, sources) are [MulAdd]
@@ -16,6 +16,8 @@ import (
 //     bytes to the portable code, and return the length that they did.
 //   - sumRows(dst, scalars, stride, rows, n, quadratic) is [AccumulateEach], or
 //     [Quadratic], for n ≥ 1 and from 1 to maxWidth vectors.
+//   - clearColumn(equations, pivot, column) adds equation[column]·pivot to each
+//     equation. The pivot is zero before the column.
 //
 // The choice is a switch and not a table of functions, because an indirect call
 // would move every caller's buffers to the heap.

@@ -63,6 +63,17 @@ func sumRows(dst, scalars []byte, stride int, rows []byte, n int, quadratic bool
 	}
 }
 
+func clearColumn(equations [][]byte, pivot []byte, column int) {
+	if active == gfni && len(equations) > 0 {
+		clearColumnGFNI(equations, pivot, column)
+		return
+	}
+	clearColumnByRows(equations, pivot, column)
+}
+
+//go:noescape
+func clearColumnGFNI(equations [][]byte, pivot []byte, column int)
+
 //go:noescape
 func mulAddGFNI(dst, src []byte, c byte)
 

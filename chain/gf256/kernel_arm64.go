@@ -29,6 +29,10 @@ func sumRows(dst, scalars []byte, stride int, rows []byte, n int, quadratic bool
 	sumRowsNEON(&dst[0], len(dst)/RowSize, &scalars[0], stride, &rows[0], n, quadratic)
 }
 
+func clearColumn(equations [][]byte, pivot []byte, column int) {
+	clearColumnByRows(equations, pivot, column)
+}
+
 //go:noescape
 func mulAddNEON(dst, src []byte, c byte)
 

@@ -11,3 +11,7 @@ func combine(_, _ []byte, _ [][]byte) (done int) { return 0 }
 func sumRows(dst, scalars []byte, _ int, rows []byte, n int, quadratic bool) {
 	sumRowsPortable(dst, scalars[:n], rows, quadratic)
 }
+
+func clearColumn(equations [][]byte, pivot []byte, column int) {
+	clearColumnByRows(equations, pivot, column)
+}

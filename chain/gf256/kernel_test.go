@@ -120,7 +120,7 @@ func TestCombine(t *testing.T) {
 func TestAccumulate(t *testing.T) {
 	eachKernel(t, func(t *testing.T) {
 		r := newNoise()
-		for _, n := range []int{0, 1, 2, 3, 8, 31, 32, 72, 301} {
+		for _, n := range []int{0, 1, 2, 3, 8, 33, 72, 96, 301} {
 			for count := range 21 {
 				stride := n + count%3
 				scalars, rows := r.bytes(count*stride), r.bytes(n*RowSize)

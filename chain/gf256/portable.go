@@ -4,7 +4,7 @@ import "encoding/binary"
 
 // bucketThreshold is the number of rows from which sorting them into buckets
 // beats multiplying each byte.
-const bucketThreshold = 32
+const bucketThreshold = 96
 
 func mulAddPortable(dst, src []byte, c byte) {
 	times := &products[c]

@@ -1,8 +1,10 @@
 package gf256
 
+import "slices"
+
 // Solve finds an x that satisfies a linear system of any shape. Each equation
-// is len(x) coefficients followed by its right-hand side. Solve overwrites and
-// reorders the equations.
+// is len(x) coefficients followed by its right-hand side, in memory of its own.
+// Solve overwrites the equations.
 //
 // It returns the rank of the coefficients, and whether there is a solution; if
 // there is none, x is unchanged. An unknown that the system leaves free keeps
@@ -26,38 +28,47 @@ func Solve(x []byte, equations [][]byte) (rank int, ok bool) {
 			return rank, false
 		}
 	}
-	for i := rank - 1; i >= 0; i-- {
-		substitute(x, equations[i])
-	}
+	substitute(x, equations[:rank])
 	return rank, true
 }
 
-// eliminate moves an equation that uses the column to the front, and clears the
-// column in the others. It reports whether there was such an equation.
+// eliminate makes the column 1 in the first equation and 0 in the others. It
+// reports false if no equation uses the column.
 func eliminate(equations [][]byte, column int) bool {
-	for i, pivot := range equations {
-		if pivot[column] == 0 {
-			continue
-		}
-		equations[0], equations[i] = pivot, equations[0]
-		scale := &products[Inv(pivot[column])]
-		for _, equation := range equations[i+1:] {
-			MulAdd(equation, pivot, scale[equation[column]])
-		}
-		return true
+	i := slices.IndexFunc(equations, func(equation []byte) bool { return equation[column] != 0 })
+	if i < 0 {
+		return false
 	}
-	return false
+	// One addition stands for a swap and a division, even when i is 0.
+	pivot := equations[0]
+	MulAdd(pivot, equations[i], Div(pivot[column]^1, equations[i][column]))
+	clearColumn(equations[1:], pivot, column)
+	return true
 }
 
-// substitute solves an equation for its first unknown, given the later ones.
-func substitute(x, equation []byte) {
-	lead := 0
-	for equation[lead] == 0 {
-		lead++
+// clearColumnByRows is clearColumn for kernels that have no routine for it.
+func clearColumnByRows(equations [][]byte, pivot []byte, column int) {
+	// Skip the pivot's zeros, but leave a multiple of 16 bytes, which has no slow tail.
+	from := max(0, len(pivot)-(len(pivot)-column+15)&^15)
+	for _, equation := range equations {
+		MulAdd(equation[from:], pivot[from:], equation[column])
 	}
-	sum := equation[len(x)]
-	for j := lead + 1; j < len(x); j++ {
-		sum ^= Mul(equation[j], x[j])
+}
+
+// substitute solves equations in echelon form. It settles the unknowns from the
+// last to the first, and moves each to the right-hand sides above it.
+func substitute(x []byte, equations [][]byte) {
+	n := len(x)
+	for column := n - 1; len(equations) > 0; column-- {
+		// Equation i leads in column i or later.
+		last := len(equations) - 1
+		if !slices.ContainsFunc(equations[last][last:column], func(c byte) bool { return c != 0 }) {
+			x[column] = equations[last][n]
+			equations = equations[:last]
+		}
+		times := &products[x[column]]
+		for _, equation := range equations {
+			equation[n] ^= times[equation[column]]
+		}
 	}
-	x[lead] = Div(sum, equation[lead])
 }

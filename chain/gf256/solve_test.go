@@ -89,3 +89,17 @@ func checkSolve(t *testing.T, r noise, equations [][]byte, unknowns, wantRank in
 		t.Fatalf("%d×%d: a contradiction was solved, or changed x", len(equations), unknowns)
 	}
 }
+
+// BenchmarkSolve has the shape of signing.
+func BenchmarkSolve(b *testing.B) {
+	system := newNoise().system(64, 72, 64)
+	x, equations := make([]byte, 72), cloneSystem(system)
+	eachKernel(b, func(b *testing.B) {
+		for b.Loop() {
+			for i := range equations {
+				copy(equations[i], system[i])
+			}
+			Solve(x, equations)
+		}
+	})
+}

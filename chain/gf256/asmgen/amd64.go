@@ -73,6 +73,7 @@ type rowKernel struct {
 	name, table string
 	maxWidth    int
 	setup       func()
+	shortcut    func(width int) // if not nil, may take some values of i off a quadratic map
 	sum         func(width int) // sum R12 rows from BX into fresh registers, advancing BX
 	scale       func(v int)     // multiply the sum of vector v by AX
 	flush       func(v int)     // add the sum of vector v to dst
@@ -96,6 +97,9 @@ func (a *asm) sumRows(k rowKernel) {
 	}
 	for width := 1; width <= k.maxWidth; width++ {
 		a.label("width%d", width)
+		if k.shortcut != nil {
+			k.shortcut(width)
+		}
 		a.pointAtScalars(width)
 		a.op("MOVQ CX, R12")
 		k.sum(width)

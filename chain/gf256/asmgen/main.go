@@ -1,8 +1,8 @@
 // Command asmgen writes the assembly kernels of package gf256 into the parent
 // folder. Run it with "go generate ./chain/gf256".
 //
-// Every kernel has the same three routines, whose contracts are in kernel.go:
-// mulAdd, combine and sumRows.
+// Every kernel has mulAdd, combine and sumRows, and GFNI has clearColumn too.
+// Their contracts are in the package's kernel.go.
 package main
 
 import (
@@ -13,7 +13,7 @@ import (
 	"path/filepath"
 )
 
-// The frames of the three routines: no locals, and the size of the arguments.
+// The frames of the common routines: no locals, and the size of the arguments.
 const (
 	mulAddFrame  = "$0-49"
 	combineFrame = "$0-72"
