@@ -17,6 +17,8 @@ func supported() (list []kernel) {
 
 // bitMatrices[c] is multiplication by c as the 8×8 matrix of VGF2P8AFFINEQB.
 // That instruction serves any field polynomial; VGF2P8MULB serves only AES's.
+//
+//nolint:unused // the assembly reads it
 var bitMatrices = func() (matrices [256]uint64) {
 	for c := range matrices {
 		for in := range 8 {

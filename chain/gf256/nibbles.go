@@ -4,6 +4,8 @@ package gf256
 
 // nibbleProducts[c] holds c times each low nibble, then c times each high
 // nibble: the two tables that a byte shuffle needs to multiply by c.
+//
+//nolint:unused // the assembly reads it
 var nibbleProducts = func() (tables [256][32]byte) {
 	for c := range tables {
 		for n := range 16 {
