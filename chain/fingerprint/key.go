@@ -4,7 +4,7 @@ import "weft/chain/gf256"
 
 const (
 	// chunkRows makes a chunk 16 KB, which stays in the first-level cache for
-	// the 16 passes over it.
+	// every pass over it.
 	chunkRows = 256
 	chunkSize = chunkRows * lanes
 	// foldedSize is the most that folding leaves of a chunk: less than a row
@@ -22,7 +22,7 @@ const (
 // the vector operand and fills every lane, and the tables do not grow with it.
 type Key struct {
 	powers [foldedSize * lanes]byte // row j starts with ρ^(j+1)
-	folds  [Size][chunkRows]byte    // [t][r] is coefficient t of x^(64r) mod m
+	folds  [Size * chunkRows]byte   // entry r of row t is coefficient t of x^(64r) mod m
 	stride Element                  // ρ^chunkSize
 }
 
@@ -39,7 +39,7 @@ func NewKey(rho Element) *Key {
 	fold := [lanes]byte{1}
 	for r := range chunkRows {
 		for t := range Size {
-			k.folds[t][r] = fold[t]
+			k.folds[t*chunkRows+r] = fold[t]
 		}
 		var next [lanes]byte
 		gf256.Accumulate(&next, fold[:Size], step[:])
@@ -105,9 +105,10 @@ func (k *Key) sumChunk(chunk []byte) Element {
 	}
 	var folded [foldedSize]byte
 	head := copy(folded[:], chunk[:len(chunk)%lanes])
-	rows := chunk[head:]
+	var planes [Size * lanes]byte // row t is to be multiplied by xᵗ
+	gf256.AccumulateEach(planes[:], k.folds[:], chunkRows, chunk[head:])
 	for t := range Size {
-		gf256.Accumulate((*[lanes]byte)(folded[head+t:]), k.folds[t][:len(rows)/lanes], rows)
+		gf256.Add(folded[head+t:][:lanes], planes[t*lanes:][:lanes])
 	}
 	return k.sumShort(folded[:head+lanes+Size-1])
 }

@@ -10,8 +10,15 @@ import (
 	"weft/chain/gf256"
 )
 
-// fieldSize bounds the number of distinct points.
-const fieldSize = 256
+const (
+	// fieldSize bounds the number of distinct points.
+	fieldSize = 256
+	// cachedBytes is how much of the plain strips is mixed for every node
+	// before moving on, so that it stays in the first-level cache. Each strip
+	// gives a multiple of sliceUnit bytes, which keeps the kernels at full width.
+	cachedBytes = 24 << 10
+	sliceUnit   = 512
+)
 
 // Code maps K plain strips to N coded ones. It is safe for concurrent use.
 type Code struct {
@@ -67,14 +74,37 @@ func (c *Code) Encode(coded, plain [][]byte) {
 		panic(fmt.Sprintf("lagrange: encoding %d strips into %d, not %d into %d",
 			len(plain), len(coded), c.shards, len(c.rows)))
 	}
-	strips := slices.Concat(plain, coded)
-	if !oneLength(strips) {
+	if !oneLength(plain) || !oneLength(coded) || len(plain[0]) != len(coded[0]) {
 		panic("lagrange: encoding strips of different lengths")
 	}
+	// Our GFNI kernel measures faster than the library, which is tuned for
+	// many more processors than we have measured.
+	if gf256.Kernel() == "gfni" {
+		c.encodeWithKernels(coded, plain)
+	} else {
+		c.encodeWithLibrary(coded, plain)
+	}
+}
+
+func (c *Code) encodeWithKernels(coded, plain [][]byte) {
+	step := max(1, cachedBytes/c.shards/sliceUnit) * sliceUnit
+	parts := make([][]byte, c.shards)
+	for start, length := 0, len(plain[0]); start < length; start += step {
+		end := min(start+step, length)
+		for k, strip := range plain {
+			parts[k] = strip[start:end]
+		}
+		for node, strip := range coded {
+			c.EncodeAt(strip[start:end], node, parts)
+		}
+	}
+}
+
+func (c *Code) encodeWithLibrary(coded, plain [][]byte) {
 	if len(plain[0]) == 0 {
 		return
 	}
-	if err := c.encoder().Encode(strips); err != nil {
+	if err := c.encoder().Encode(slices.Concat(plain, coded)); err != nil {
 		panic(fmt.Sprintf("lagrange: %v", err))
 	}
 }

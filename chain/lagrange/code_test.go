@@ -94,9 +94,12 @@ func TestEncodeGivesThePolynomialAtEachNode(t *testing.T) {
 		code := NewCode(nodes, shards)
 		for _, length := range []int{0, 1, 16, 48, 64, 129, 5240, 1 << 20 / nodes / shards * 3} {
 			want := naiveValues(randomVectors(random, shards, length), everyPoint[:shards+nodes])
-			plain, coded := want[:shards], randomVectors(random, nodes, length)
-			if code.Encode(coded, plain); !sameVectors(coded, want[shards:]) {
-				t.Fatalf("N=%d K=%d: Encode is wrong at length %d", nodes, shards, length)
+			plain, coded := want[:shards], [][]byte(nil)
+			for i, encode := range []func(coded, plain [][]byte){code.Encode, code.encodeWithKernels, code.encodeWithLibrary} {
+				coded = randomVectors(random, nodes, length)
+				if encode(coded, plain); !sameVectors(coded, want[shards:]) {
+					t.Fatalf("N=%d K=%d: encoder %d is wrong at length %d", nodes, shards, i, length)
+				}
 			}
 			node := random.IntN(nodes)
 			if code.EncodeAt(coded[0], node, plain); !bytes.Equal(coded[0], want[code.Point(node)]) {
