@@ -87,7 +87,10 @@ func noUnknownCommand(command *cobra.Command, args []string) error {
 	}
 	err := fmt.Errorf("unknown command %q for %q", args[0], command.CommandPath())
 	if near := command.SuggestionsFor(args[0]); len(near) > 0 {
-		return withHint(err, fmt.Sprintf("did you mean %q?", command.CommandPath()+" "+near[0]))
+		for i, name := range near {
+			near[i] = fmt.Sprintf("%q", command.CommandPath()+" "+name)
+		}
+		return withHint(err, "did you mean "+strings.Join(near, " or ")+"?")
 	}
 	return err
 }
