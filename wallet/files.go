@@ -39,21 +39,14 @@ func readFile(path string, limit int64) ([]byte, error) {
 	return data, err
 }
 
-// decodeVersioned reads a JSON format. It looks at the version first, so that a
-// newer file is refused as newer, and not for a key that it added.
+// decodeVersioned reads a JSON format. A newer file is refused as newer,
+// and not for a key that it added.
 func decodeVersioned[T any](data []byte, known int) (T, error) {
-	var zero T
-	text, err := usertext.Decode(data)
-	if err != nil {
-		return zero, err
+	value, err := usertext.DecodeJSON[T](data)
+	if version := usertext.Version(data); err == nil || version > known {
+		err = checkVersion(version, known)
 	}
-	var head struct{ Version int }
-	if json.Unmarshal([]byte(text), &head) == nil {
-		if err := checkVersion(head.Version, known); err != nil {
-			return zero, err
-		}
-	}
-	return usertext.DecodeJSON[T](data)
+	return value, err
 }
 
 func encodeJSON[T any](value T) []byte {

@@ -16,7 +16,8 @@ const (
 	networksFolder = "networks"
 	pinsVersion    = 1
 	maxPinsSize    = 16 << 20
-	maxGenesisSize = 64 << 20
+	// MaxGenesisSize bounds the file of a genesis, in bytes.
+	MaxGenesisSize = 64 << 20
 	// Throwaway networks beyond the latest keptThrowaways are forgotten once they
 	// have gone unused for throwawayGrace. Until then their receipts still verify.
 	keptThrowaways = 8
@@ -155,7 +156,7 @@ func (k *Keystore) NetworkOf(id chain.Hash) (*Network, []string, error) {
 }
 
 func (k *Keystore) network(id chain.Hash) (*Network, error) {
-	data, err := readFile(k.genesisPath(id), maxGenesisSize)
+	data, err := readFile(k.genesisPath(id), MaxGenesisSize)
 	if err != nil {
 		return nil, fmt.Errorf("reading the pinned genesis: %w", err)
 	}

@@ -35,6 +35,8 @@ type Endpoint struct {
 	API string
 	// Throwaway is the node's word that its chain ends with its process.
 	Throwaway bool
+	// ChainID, unless zero, is the only chain that Connect accepts.
+	ChainID chain.Hash
 }
 
 // A Session is a keystore connected to a node. It is safe for concurrent use.
@@ -62,6 +64,9 @@ func (k *Keystore) Connect(ctx context.Context, node Node, e Endpoint) (*Session
 	rules, err := chain.NewRules(genesis)
 	if err != nil {
 		return nil, fmt.Errorf("the node's genesis is not valid: %w", err)
+	}
+	if e.ChainID != (chain.Hash{}) && e.ChainID != rules.ChainID {
+		return nil, fmt.Errorf("the node has chain %s, not %s", rules.ChainID, e.ChainID)
 	}
 	s := &Session{Network: &Network{keys: k, rules: rules}, node: node, endpoint: e}
 	s.replaced, s.untrusted = k.pin(e, rules, false)

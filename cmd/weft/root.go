@@ -27,6 +27,8 @@ dashboard. The other commands talk to that from a second terminal.`
 	addGroup(root, "Run a network:")// networks
 
 	addGroup(root, "Use a running network:",
+		walletCommand(),
+		faucetCommand(),
 		statusCommand(),
 		blockCommand(),
 		txCommand(),
