@@ -86,7 +86,7 @@ func (r *sender) hold(p page, listing chain.CoinPage) error {
 			return err
 		}
 	}
-	r.send.Payments, r.carried = append(r.send.Payments, carried...), len(carried)
+	r.send.Payments, r.carried = append(r.send.Payments, carried...), append(r.carried, carried...)
 	for _, c := range coins[:need-len(carried)] {
 		r.send.Payments = append(r.send.Payments, &Payment{Coin: c.Coin, State: held, Origin: c.Height, After: listing.Height})
 	}

@@ -78,8 +78,8 @@ func decodeSend(data []byte) (*Send, error) {
 			return nil, fmt.Errorf("payment %d has no valid status", i+1)
 		}
 	}
-	if file.Tally().Unsent < 0 {
-		return nil, fmt.Errorf("it has more payments than its %d coins", file.Coins)
+	if file.Coins < 1 || file.Tally().Unsent < 0 {
+		return nil, fmt.Errorf("its payments do not fit its %d coins", file.Coins)
 	}
 	return &file.Send, nil
 }

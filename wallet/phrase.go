@@ -62,6 +62,9 @@ func (p Phrase) Words() []string { return strings.Fields(p.text) }
 // String hides the words, so that a phrase cannot slip into a log.
 func (p Phrase) String() string { return "[secret phrase]" }
 
+// GoString hides them from %#v too.
+func (p Phrase) GoString() string { return p.String() }
+
 // Key derives the phrase's key. Its seed is the first 32 bytes of
 // SHAKE256("weft/v1/wallet" ‖ the BIP-39 seed with an empty passphrase).
 func (p Phrase) Key() *chain.Key {

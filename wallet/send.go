@@ -72,7 +72,7 @@ type sender struct {
 	key     *chain.Key
 	journal journal
 	lock    *flock.Flock // nil until the send is in the journal
-	carried int          // payments that the last reserve took over
+	carried []*Payment   // taken over from earlier sends
 	// doubted holds when the node first refused or settled a payment without proof.
 	doubted map[*Payment]time.Time
 	refusal error // the last one that will not pass
@@ -83,11 +83,12 @@ func (r *sender) run(ctx context.Context) error {
 		return err
 	}
 	for range 1 + maxReplacements {
+		told := len(r.carried)
 		if err := r.persist(ctx, func() error { return r.reserve(ctx) }); err != nil {
 			return err
 		}
-		if r.carried > 0 {
-			r.report(fmt.Sprintf("an earlier send left %s to this address open; they count towards this one, and cannot be paid twice", count(r.carried, "payment")))
+		if n := len(r.carried) - told; n > 0 {
+			r.report(fmt.Sprintf("this send takes over %s to the same address that an earlier one left open, so that none is paid twice", count(n, "payment")))
 		}
 		if err := r.persist(ctx, func() error { return r.proveOwnership(ctx, r.send.From, r.send.in(held)) }); err != nil {
 			return err
@@ -181,7 +182,7 @@ func (r *sender) checkNode() error {
 // checkClock is the last guard against an old payment shown as new, which a wallet
 // with no journal cannot rule out by height. A clock may be wrong, so it only warns.
 func (r *sender) checkClock() {
-	payments := r.send.in(Confirmed)[r.carried:]
+	payments := slices.DeleteFunc(r.send.in(Confirmed), func(p *Payment) bool { return slices.Contains(r.carried, p) })
 	if len(payments) == 0 {
 		return
 	}
