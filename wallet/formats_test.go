@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -93,7 +94,7 @@ func FuzzParsePassphrase(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		got, err := ParsePassphrase(data)
 		marked := bytes.ContainsRune(data, 0) || bytes.HasPrefix(data, []byte("\ufeff")) || len(data) > 0 && data[0] >= 0xfe
-		if rest, ok := strings.CutPrefix(string(data), got); err == nil && !marked && (!ok || rest != "" && rest != "\n" && rest != "\r\n") {
+		if rest, ok := strings.CutPrefix(string(data), got); err == nil && !marked && (!ok || !slices.Contains([]string{"", "\n", "\r", "\r\n"}, rest)) {
 			t.Errorf("%q became %q", data, got)
 		}
 	})

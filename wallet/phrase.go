@@ -152,10 +152,7 @@ func ParsePassphrase(data []byte) (string, error) {
 	if err != nil {
 		text = string(data)
 	}
-	if line, ok := strings.CutSuffix(text, "\n"); ok {
-		text = strings.TrimSuffix(line, "\r")
-	}
-	if text == "" {
+	if text = strings.TrimSuffix(strings.TrimSuffix(text, "\n"), "\r"); text == "" {
 		return "", errEmptyPassphrase
 	}
 	return text, nil

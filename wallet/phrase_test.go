@@ -121,6 +121,7 @@ func TestPassphraseIsNeverAltered(t *testing.T) {
 		"Secret":              "Secret",
 		" two  words\t \n":    " two  words\t ",
 		"line\r\n":            "line",
+		"old mac\r":           "old mac",
 		"lines\n\n":           "lines\n",
 		"a\r\nb\n":            "a\r\nb",
 		"e\u0301 ﬁ\u00a0\n":   "e\u0301 ﬁ\u00a0",

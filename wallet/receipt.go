@@ -3,12 +3,15 @@ package wallet
 import (
 	"bytes"
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"time"
 
 	"weft/chain"
+	"weft/chain/usertext"
 )
 
 const (
@@ -53,9 +56,24 @@ func ParseReceipt(data []byte) (*Receipt, error) {
 	}
 	r, err := decodeVersioned[Receipt](data, receiptVersion)
 	if err != nil {
-		return nil, fmt.Errorf("this is not a receipt that can be read: %w", err)
+		return nil, fmt.Errorf("the receipt cannot be read: %w", err)
+	}
+	if !sameJSON(data, r.Encode()) {
+		return nil, errors.New("the receipt is not as it was written: a key is missing, or a value is spelled another way")
 	}
 	return &r, nil
+}
+
+// sameJSON overlooks encoding, white space and the order of keys, and nothing else.
+func sameJSON(a, b []byte) bool {
+	var values [2]any
+	for i, data := range [][]byte{a, b} {
+		text, err := usertext.Decode(data)
+		if err != nil || json.Unmarshal([]byte(text), &values[i]) != nil {
+			return false
+		}
+	}
+	return reflect.DeepEqual(values[0], values[1])
 }
 
 // Encode returns the receipt's file.

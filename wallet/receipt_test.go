@@ -6,7 +6,10 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 	"testing"
+
+	"golang.org/x/text/encoding/unicode"
 
 	"weft/chain"
 )
@@ -85,6 +88,10 @@ func TestReceiptWithAnyPartMovedFails(t *testing.T) {
 			wantError(w, verify(r.Encode(), w.rules.Genesis), c.caught)
 		}
 		wantError(w, verify(bytes.Replace(data, []byte(`"coins"`), []byte(`"memo": "rent", "coins"`), 1), w.rules.Genesis), `line 6: unknown key "memo"`)
+		wantError(w, verify(bytes.Replace(data, []byte(`"origin": 0,`), nil, 1), w.rules.Genesis), "a key is missing")
+		if err := verify([]byte(utf16(strings.ReplaceAll(string(data), "\n", "\r\n"), unicode.LittleEndian, unicode.UseBOM)), w.rules.Genesis); err != nil {
+			w.Errorf("saved on Windows: %v", err)
+		}
 
 		other, r := newMockNode(2, 2).rules, must(ParseReceipt(data))
 		wantError(w, r.Verify(other.Genesis), "the receipt is for chain")

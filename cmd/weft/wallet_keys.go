@@ -38,7 +38,7 @@ passphrase only locks the copy on this machine.`,
 		if err != nil {
 			return err
 		}
-		if _, err := os.Lstat(*wordsPath); err == nil {
+		if _, err := os.Lstat(*wordsPath); err == nil && *wordsPath != stdinName {
 			return withHint(fmt.Errorf("%s already exists, and the new phrase would overwrite it", *wordsPath),
 				`choose another file; to use a phrase that you have, run "weft wallet restore"`)
 		}

@@ -144,7 +144,7 @@ payer: "weft wallet genesis" saves that of a node that you trust.`,
 		}
 		receipt, err := wallet.ParseReceipt(data)
 		if err != nil {
-			return fmt.Errorf("%s: %w", args[0], err)
+			return err
 		}
 		judge, err := f.judgeOf(command, receipt, *genesisPath)
 		if err != nil {

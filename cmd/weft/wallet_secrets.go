@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -88,6 +90,12 @@ func (s *passphraseSource) read(command *cobra.Command, prompt string) (string, 
 // choose is read for a new passphrase, which is typed twice.
 func (s *passphraseSource) choose(command *cobra.Command, name string) (string, error) {
 	passphrase, err := s.read(command, fmt.Sprintf("Choose a passphrase for %s: ", name))
+	switch {
+	case !utf8.ValidString(passphrase):
+		walletNote(command, "the passphrase is not UTF-8 text, so only these very bytes will unlock the key")
+	case strings.TrimSpace(passphrase) != passphrase:
+		walletNote(command, "the passphrase starts or ends with white space, which counts as part of it")
+	}
 	if err != nil || s.path != "" || passphrase == "" {
 		return passphrase, err
 	}
