@@ -54,8 +54,6 @@ func (r *Rules) Disperse(draft Header, b *Block) Dispersal {
 	return d
 }
 
-var zeroBody Body
-
 // Encode is the first step of Disperse. It leaves the checksums blank.
 func (r *Rules) Encode(draft Header, b *Block) Dispersal {
 	draft.Depth, draft.Spends = b.Depth, b.Spends
@@ -74,7 +72,7 @@ func (r *Rules) Encode(draft Header, b *Block) Dispersal {
 		to, layer := at/b.Depth, at%b.Depth
 		blank := true
 		for from := range plain {
-			plain[from] = zeroBody[:]
+			plain[from] = emptyBody[:]
 			place := Place{from, to, layer}
 			if body := b.Bodies[place.Index(r.Shards, b.Depth)]; body != nil {
 				plain[from], blank = body[:], false

@@ -197,10 +197,12 @@ func (r *Rules) CheckShape(h *Header) error {
 		return errors.New("the header is missing")
 	case len(h.Outgoing.Hashes) != r.Nodes || h.Shards() != r.Shards:
 		return fmt.Errorf("the header is for %d nodes and %d shards, not %d and %d", len(h.Outgoing.Hashes), h.Shards(), r.Nodes, r.Shards)
-	case h.Proposer >= r.Nodes:
+	case h.Proposer < 0 || h.Proposer >= r.Nodes:
 		return fmt.Errorf("the header's proposer, node %d, does not exist", h.Proposer)
-	case h.Depth > r.MaxDepth:
-		return fmt.Errorf("the header has Q=%d, over the limit of %d", h.Depth, r.MaxDepth)
+	case h.Depth < 0 || h.Depth > r.MaxDepth:
+		return fmt.Errorf("the header has Q=%d, and the limit is %d", h.Depth, r.MaxDepth)
+	case len(h.Incoming.Hashes) != r.Nodes || len(h.Incoming.Fingerprints) != r.Shards || len(h.Spends) != r.Shards*h.Groups():
+		return errors.New("the header's lengths contradict each other")
 	}
 	return nil
 }

@@ -22,6 +22,9 @@ func (b Bits) Bit(i int) bool { return b[i/8]>>(i%8)&1 == 1 }
 // Set makes entry i a one.
 func (b Bits) Set(i int) { b[i/8] |= 1 << (i % 8) }
 
+// Clear makes entry i a zero.
+func (b Bits) Clear(i int) { b[i/8] &^= 1 << (i % 8) }
+
 // Count returns the number of ones.
 func (b Bits) Count() int {
 	n := 0

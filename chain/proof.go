@@ -14,6 +14,15 @@ type Proof struct {
 	Strips []Strip `json:"strips" cbor:"3,keyasint"`
 }
 
+// EmptyStrips returns the strips that prove a block with no places.
+func (r *Rules) EmptyStrips() []Strip {
+	strips := make([]Strip, r.Shards)
+	for node := range strips {
+		strips[node].Node = node
+	}
+	return strips
+}
+
 // Transfer is one confirmed payment, as far as its block shows it. The payer is
 // whoever received Spent: in an earlier block, or at genesis.
 type Transfer struct {

@@ -22,7 +22,7 @@ type Snapshot struct {
 	// Latest is the last decided block that listed a transaction, among the recent ones, or else the last.
 	Latest *Block `json:"latest,omitempty"`
 	// Blocks, Views and Events hold the recent ones, the latest last. Events
-	// leaves out phases and votes, and tells a fault once however many nodes saw it.
+	// leaves out phases, votes and blocks, and tells a fault once however many nodes saw it.
 	Blocks []BlockSummary `json:"blocks"`
 	Views  []ViewRecord   `json:"views"`
 	Events []Event        `json:"events"`
@@ -154,8 +154,10 @@ type Tally struct {
 type ViewRecord struct {
 	Round
 	// Decided is false if it ended in a timeout certificate, for the reason in Failure.
-	Decided    bool    `json:"decided"`
-	Failure    string  `json:"failure,omitempty"`
+	Decided bool   `json:"decided"`
+	Failure string `json:"failure,omitempty"`
+	// Refused is set if Failure is a node's reason for refusing what the leader sent.
+	Refused    bool    `json:"refused,omitempty"`
 	DurationMS float64 `json:"duration_ms"`
 	// Depth is the header's Q. The header itself is left out.
 	Depth int `json:"depth"`

@@ -1,0 +1,111 @@
+package consensus
+
+import (
+	"time"
+
+	"weft/chain"
+	"weft/node/report"
+)
+
+// maxPatience bounds how long back-off can make a node wait for one phase.
+const maxPatience = time.Minute
+
+// Timing is how long things may take. No rule of safety depends on it.
+type Timing struct {
+	// Pace is the least time that a leader gives each phase.
+	Pace time.Duration
+	// Idle is how long a leader with nothing to send waits before an empty block.
+	Idle time.Duration
+	// Patience is the least wait for a phase, on top of those two, before a timeout.
+	Patience time.Duration
+}
+
+// DefaultTiming suits a network of this size on one busy machine.
+func DefaultTiming(nodes int) Timing {
+	return Timing{Idle: 250 * time.Millisecond, Patience: 750*time.Millisecond + time.Duration(nodes)*15*time.Millisecond}
+}
+
+// pacemaker holds the timers.
+type pacemaker struct {
+	timing Timing
+	limit  *Position
+	now    time.Duration
+	// progressed is when the current phase began, and repeated when the last timeout left.
+	progressed, repeated time.Duration
+	// failures counts the views that failed since the last decision.
+	failures int
+	// slowest is a fading memory of the longest phase that did complete. Without
+	// it, a slow link would pay a failed view for every block.
+	slowest     time.Duration
+	informAfter []time.Duration
+}
+
+func newPacemaker(t Timing, nodes int) pacemaker {
+	return pacemaker{timing: t, informAfter: make([]time.Duration, nodes)}
+}
+
+// SetPace changes [Timing.Pace]. It takes effect at the next Tick.
+func (r *Replica) SetPace(pace time.Duration) {
+	if pace != r.timing.Pace {
+		r.timing.Pace, r.progressed = pace, r.now
+	}
+}
+
+// SetLimit keeps the replica, as a leader, from opening a phase past the limit,
+// and lets it open those up to it regardless of the pace. nil lifts the limit.
+// It takes effect at the next Tick.
+func (r *Replica) SetLimit(limit *Position) { r.limit = limit }
+
+func (r *Replica) mayOpen(phase chain.Phase) bool {
+	if r.limit != nil {
+		return !r.limit.Before(Position{r.round.view, phase})
+	}
+	return r.now >= r.round.lead.since+r.timing.Pace
+}
+
+// Deadline is when the replica next needs a Tick.
+func (r *Replica) Deadline() time.Duration {
+	deadline := r.alarm()
+	if l := r.round.lead; l != nil && r.limit == nil && l.since+r.timing.Pace > r.now {
+		deadline = min(deadline, l.since+r.timing.Pace)
+	}
+	return deadline
+}
+
+// alarm is when the next timeout is due.
+func (r *Replica) alarm() time.Duration {
+	if r.round.timedOut {
+		return r.repeated + r.timing.Patience/2
+	}
+	return r.progressed + r.allowance() + r.patience()
+}
+
+// allowance is the part of a phase that a correct leader spends waiting on purpose.
+func (r *Replica) allowance() time.Duration {
+	if r.round.phase == chain.NewView {
+		return max(r.timing.Pace, r.timing.Idle)
+	}
+	return r.timing.Pace
+}
+
+// patience grows by half with each view that fails.
+func (r *Replica) patience() time.Duration {
+	patience := max(r.timing.Patience, 3*r.slowest)
+	for i := 0; i < r.failures && patience < maxPatience; i++ {
+		patience += patience / 2
+	}
+	return min(patience, maxPatience)
+}
+
+// reach notes that the leader has opened a phase, which restarts the timer.
+func (r *Replica) reach(phase chain.Phase) {
+	if phase <= r.round.phase {
+		return
+	}
+	if took := r.now - r.progressed - r.allowance(); !r.round.timedOut {
+		r.slowest = max(r.slowest, took)
+	}
+	r.round.phase, r.progressed = phase, r.now
+	leader := r.leader()
+	r.emit(report.Event{Kind: report.PhaseEvent, Peer: &leader})
+}
