@@ -1,0 +1,84 @@
+package tui
+
+import (
+	"fmt"
+
+	"weft/node/report"
+	"weft/tui/internal/inspect"
+)
+
+// This file puts what happened into words.
+
+// drawStory fills the line under the screen: a notice, or else what became of the block.
+func (c *console) drawStory(r region) {
+	switch {
+	case c.notice.Text != "":
+		r.Print(1, 0, c.notice)
+	case c.grid != nil:
+		x := r.Print(1, 0, strong.Textf("%d  ", c.grid.Height))
+		story := blockStory(c.grid, false)
+		if x+r.Width(story) > r.W {
+			story = blockStory(c.grid, true)
+		}
+		r.Print(x, 0, story)
+	}
+}
+
+// blockStory says what a block did, in full or in brief.
+func blockStory(g *inspect.Grid, brief bool) span {
+	valid, collateral := g.Count(report.Valid), g.Count(report.Collateral)
+	switch {
+	case g.Listed() == 0:
+		return muted.Text("an empty block: nobody paid")
+	case !g.Judged:
+		return muted.Textf("proposed, with %s to verify", count(g.Listed(), "payment"))
+	case g.FailedGroups() == 0 && !g.Decided:
+		return muted.Textf("every group passed, so %s will be confirmed", count(valid, "payment"))
+	case g.FailedGroups() == 0:
+		return muted.Textf("%s confirmed, and every group passed", count(valid, "payment"))
+	case g.Count(report.Unknown) > 0:
+		return warn.Textf("%s failed; the culprit is not known yet", count(g.FailedGroups(), "group"))
+	case len(g.Culprits()) == 0:
+		return warn.Textf("the leader's strips were not of one block, so %s must go again", count(collateral, "payment"))
+	}
+	culprit := g.Culprits()[0]
+	crime, checks := inspect.Crime(culprit)
+	text, took := fmt.Sprintf("%s in %s failed the %s", crime, inspect.TinyName(culprit.Place), checks), "it"
+	if n := len(g.Culprits()); n > 1 {
+		text, took = fmt.Sprintf("%d invalid transactions were caught", n), "them"
+	}
+	switch {
+	case collateral == 0 && brief:
+		return warn.Text(text)
+	case collateral == 0:
+		return warn.Textf("%s; no valid payment shared a group with %s", text, took)
+	case brief:
+		return warn.Textf("%s; %d valid go again", text, collateral)
+	}
+	return warn.Textf("%s and took %s with %s, to go again in a later block", text, count(collateral, "valid payment"), took)
+}
+
+// eventText is an event as a clause.
+func eventText(e report.Event) span {
+	switch e.Kind {
+	case report.BlockEvent:
+		if e.Outcome != nil && e.Invalidated > 0 {
+			return warn.Textf("block %d: %d confirmed, %d invalidated", e.Height, e.Confirmed, e.Invalidated)
+		}
+		return muted.Textf("block %d decided", e.Height)
+	case report.FaultEvent:
+		if e.Peer != nil {
+			return warn.Textf("node %d: %s", *e.Peer, e.Reason)
+		}
+		return warn.Text(e.Reason)
+	case report.ViewChangeEvent:
+		return warn.Textf("view %d failed: %s", e.View, e.Reason)
+	case report.VerdictEvent:
+		return plain.Textf("block %d: %s", e.Height, e.Reason)
+	case report.NodeEvent:
+		return bad.Textf("node %d: %s", e.Node, e.Reason)
+	case report.RepairEvent:
+		return good.Textf("node %d rebuilt its strips up to block %d", e.Node, e.Height)
+	}
+	return plain.Text(e.Reason)
+}
