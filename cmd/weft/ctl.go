@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -134,19 +133,17 @@ func choose[T ~string](what, given string, choices []T) (T, error) {
 }
 
 func parsePace(c *report.Command, args []string) error {
-	pace, err := time.ParseDuration(args[0])
-	if err != nil || pace < 0 {
-		return fmt.Errorf("the pace %q is not a duration such as 250ms, 2s or 0", args[0])
+	var pace duration
+	if err := pace.Set(args[0]); err != nil {
+		return fmt.Errorf("invalid pace %q: %w", args[0], err)
 	}
 	c.PaceMS = float64(pace) / float64(time.Millisecond)
 	return nil
 }
 
-func isRate(rate float64) bool { return rate >= 0 && !math.IsInf(rate, 0) }
-
-func parseTraffic(c *report.Command, args []string) (err error) {
-	if c.TPS, err = strconv.ParseFloat(args[0], 64); err != nil || !isRate(c.TPS) {
-		return fmt.Errorf("the traffic %q is not a number of payments a second, such as 20 or 0", args[0])
+func parseTraffic(c *report.Command, args []string) error {
+	if err := (*paymentRate)(&c.TPS).Set(args[0]); err != nil {
+		return fmt.Errorf("invalid traffic %q: %w", args[0], err)
 	}
 	return nil
 }

@@ -24,8 +24,12 @@ dashboard. The other commands talk to that from a second terminal.`
 	root.Example = `  weft
   weft wallet send --from dev0 --to dev1 --coins 3
   weft ctl inject theft`
-	addGroup(root, "Run a network:")// networks
-
+	root.RunE = addTestnetFlags(root).run
+	addGroup(root, "Run a network:",
+		testnetCommand(),
+		initCommand(),
+		nodeCommand(),
+	)
 	addGroup(root, "Use a running network:",
 		walletCommand(),
 		faucetCommand(),
@@ -34,7 +38,7 @@ dashboard. The other commands talk to that from a second terminal.`
 		txCommand(),
 		ctlCommand(),
 	)
-	addGroup(root, "Study the protocol:")// lesson, plan, bench, sim
+	addGroup(root, "Study the protocol:")
 
 	root.Version = fmt.Sprintf("%s (%s, %s/%s)", buildVersion(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 	root.SilenceErrors, root.SilenceUsage = true, true
