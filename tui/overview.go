@@ -175,7 +175,7 @@ func (s *overviewScreen) drawBlocks(r region) {
 func (c *console) drawEvents(r region) {
 	in, y := frame(r, "Events", ""), 0
 	for _, e := range slices.Backward(c.snap.Events) {
-		routine := e.Kind == report.BlockEvent || e.Kind == report.ControlEvent && strings.HasPrefix(e.Reason, "step")
+		routine := e.Kind == report.BlockEvent || e.Kind == report.ControlEvent && strings.HasPrefix(e.Reason, "ran ")
 		if !routine && y < in.H {
 			in.Print(0, y, muted.Text(clockText(e.Time)+"  "), eventText(e))
 			y++

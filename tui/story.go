@@ -58,27 +58,17 @@ func blockStory(g *inspect.Grid, brief bool) span {
 	return warn.Textf("%s and took %s with %s, to go again in a later block", text, count(collateral, "valid payment"), took)
 }
 
-// eventText is an event as a clause.
+// eventText is an event's own sentence, in the colour of its kind.
 func eventText(e report.Event) span {
 	switch e.Kind {
-	case report.BlockEvent:
-		if e.Outcome != nil && e.Invalidated > 0 {
-			return warn.Textf("block %d: %d confirmed, %d invalidated", e.Height, e.Confirmed, e.Invalidated)
-		}
-		return muted.Textf("block %d decided", e.Height)
-	case report.FaultEvent:
-		if e.Peer != nil {
-			return warn.Textf("node %d: %s", *e.Peer, e.Reason)
-		}
+	case report.FaultEvent, report.ViewChangeEvent:
 		return warn.Text(e.Reason)
-	case report.ViewChangeEvent:
-		return warn.Textf("view %d failed: %s", e.View, e.Reason)
 	case report.VerdictEvent:
 		return plain.Textf("block %d: %s", e.Height, e.Reason)
 	case report.NodeEvent:
-		return bad.Textf("node %d: %s", e.Node, e.Reason)
+		return bad.Text(e.Reason)
 	case report.RepairEvent:
-		return good.Textf("node %d rebuilt its strips up to block %d", e.Node, e.Height)
+		return good.Text(e.Reason)
 	}
-	return plain.Text(e.Reason)
+	return muted.Text(e.Reason)
 }

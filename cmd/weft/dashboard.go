@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"io"
 
 	"github.com/spf13/cobra"
@@ -14,9 +15,26 @@ import (
 type dashboardFlags struct{ options tui.Options }
 
 func addDashboardFlags(command *cobra.Command) *dashboardFlags {
-	f := new(dashboardFlags)
-	command.Flags().BoolVar(&f.options.ASCII, "ascii", false, "draw the dashboard in ASCII, for poor fonts")
+	f, flags := new(dashboardFlags), command.Flags()
+	flags.BoolVar(&f.options.ASCII, "ascii", false, "draw the dashboard in ASCII, for poor fonts")
+	flags.Var((*background)(&f.options.Background), "background", "the terminal's background, `dark` or light (default: ask the terminal)")
+	flags.StringVar(&f.options.Keystore, "keystore", "", "the `folder` of the dashboard's wallet (default $WEFT_KEYSTORE, or the user's config directory)")
 	return f
+}
+
+// background is a [tui.Background] as a flag.
+type background tui.Background
+
+func (b *background) String() string { return string(*b) }
+
+func (*background) Type() string { return "background" }
+
+func (b *background) Set(text string) error {
+	if chosen := tui.Background(text); chosen != tui.Dark && chosen != tui.Light {
+		return errors.New("choose dark or light")
+	}
+	*b = background(text)
+	return nil
 }
 
 // logPane returns where logs go while the dashboard has the terminal.

@@ -29,6 +29,7 @@ dashboard. The other commands talk to that from a second terminal.`
 		testnetCommand(),
 		initCommand(),
 		nodeCommand(),
+		watchCommand(),
 	)
 	addGroup(root, "Use a running network:",
 		walletCommand(),
@@ -38,7 +39,9 @@ dashboard. The other commands talk to that from a second terminal.`
 		txCommand(),
 		ctlCommand(),
 	)
-	addGroup(root, "Study the protocol:")
+	addGroup(root, "Study the protocol:",
+		lessonCommand(),
+	)
 
 	root.Version = fmt.Sprintf("%s (%s, %s/%s)", buildVersion(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 	root.SilenceErrors, root.SilenceUsage = true, true
