@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"reflect"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2"
 )
@@ -25,10 +27,13 @@ func DecodeTOML[T any](data []byte) (T, error) {
 	if !ok {
 		return zero, errors.New(strings.TrimPrefix(err.Error(), "toml: "))
 	}
-	line, _ := mistake.Position()
+	line, column := mistake.Position()
 	key, root := mistake.Key(), reflect.TypeFor[T]()
 	message := strings.TrimPrefix(mistake.Error(), "toml: ")
-	switch {
+	switch r := runeAt(text, line, column); {
+	case r > unicode.MaxASCII:
+		// The library would name its first byte, as if that were a character.
+		return zero, fmt.Errorf("line %d: the character %#U cannot stand outside plain quotes", line, r)
 	case len(key) == 0:
 		return zero, fmt.Errorf("line %d: %s", line, message)
 	case errors.As(err, new(*toml.StrictMissingError)):
@@ -44,6 +49,16 @@ func DecodeTOML[T any](data []byte) (T, error) {
 		return zero, fmt.Errorf("line %d: %s must be %s", line, path, describe(t))
 	}
 	return zero, fmt.Errorf("line %d: %s: %s", line, path, message)
+}
+
+// runeAt counts lines, and bytes within a line, from 1.
+func runeAt(text string, line, column int) rune {
+	lines := strings.Split(text, "\n")
+	if line > len(lines) || column > len(lines[line-1]) {
+		return 0
+	}
+	r, _ := utf8.DecodeRuneInString(lines[line-1][column-1:])
+	return r
 }
 
 // typeAt follows a dotted key down from a document's type.

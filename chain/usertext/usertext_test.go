@@ -129,6 +129,8 @@ func TestTOMLMistakesAreNamedWithTheirLine(t *testing.T) {
 		{`['a']`, `[1]`, `line 2: "names" must be a list`},
 		{`9`, `70000`, `line 7: `},
 		{`'::1'`, `'here'`, `line 6: `},
+		{`x = 1`, "x =\u00a01", `line 4: the character U+00A0 cannot`},
+		{`'a'`, `“a”`, `line 2: the character U+201C '“' cannot`},
 		{`x = 1`, `x 1`, `line 4: `},
 	} {
 		_, err := DecodeTOML[sample]([]byte(strings.Replace(sampleTOML, c[0], c[1], 1)))
