@@ -28,10 +28,11 @@ const (
 	// maxConnections is the one limit past which a client waits: to be refused, it would have to be accepted.
 	maxConnections = 2048
 	// Each kind of request has its own allowance, so that slow ones cannot crowd out the rest.
-	maxRequests    = 512
-	maxBatches     = 32
-	maxWaiters     = 256
-	maxSubscribers = 64
+	maxRequests = 512
+	maxBatches  = 32
+	maxWaiters  = 256
+	// maxSubscribers is below a node's own limit, so that its dashboard always finds a place.
+	maxSubscribers = 60
 
 	headerTimeout = 10 * time.Second
 	// transferTimeout bounds reading one body, and writing one answer or event.

@@ -161,7 +161,7 @@ func TestSubscribersAreLimitedAndEndWithTheServer(t *testing.T) {
 	for range maxSubscribers {
 		streams = append(streams, must(client.Events(t.Context())))
 	}
-	if _, err := client.Events(t.Context()); !chain.Refused(err, chain.Unavailable) || !strings.Contains(err.Error(), "64 event subscribers") {
+	if _, err := client.Events(t.Context()); !chain.Refused(err, chain.Unavailable) || !strings.Contains(err.Error(), "60 event subscribers") {
 		t.Errorf("one too many: %v", err)
 	}
 	if _, err := client.Status(t.Context()); err != nil {
