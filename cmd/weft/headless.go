@@ -145,9 +145,9 @@ func (j *journal) poll(ctx context.Context) error {
 	j.stall = status.Stall
 	return j.out.print(stallLine{"stall", j.stall}, func(w io.Writer) {
 		if j.stall == "" {
-			fmt.Fprintln(w, "no longer stalled")
+			writeTimed(w, time.Now(), "no longer stalled")
 		} else {
-			fmt.Fprintln(w, "stalled:", printable(j.stall))
+			writeTimed(w, time.Now(), "stalled: "+printable(j.stall))
 		}
 	})
 }
@@ -190,7 +190,7 @@ func (j *journal) fill(ctx context.Context, height uint64) error {
 }
 
 func (j *journal) print(e report.Event) error {
-	return j.out.print(e, func(w io.Writer) { fmt.Fprintln(w, e.Time.Local().Format(time.TimeOnly), describeEvent(e)) })
+	return j.out.print(e, func(w io.Writer) { writeTimed(w, e.Time, describeEvent(e)) })
 }
 
 func writeReady(w io.Writer, r readyLine) {
@@ -205,6 +205,7 @@ func writeReady(w io.Writer, r readyLine) {
 	}
 }
 
+// describeEvent relies on a reason being a whole sentence, which names the nodes concerned.
 func describeEvent(e report.Event) string {
 	reason := printable(e.Reason)
 	switch {
@@ -212,12 +213,12 @@ func describeEvent(e report.Event) string {
 		return fmt.Sprintf("block %d  %.12s  view %d  Q=%d  %d confirmed, %d invalidated", e.Height, e.Hash, e.View, e.Depth, e.Confirmed, e.Invalidated)
 	case e.Kind == report.VerdictEvent:
 		return fmt.Sprintf("verdict on block %d: %s", e.Height, reason)
-	case e.Kind == report.ViewChangeEvent:
-		return fmt.Sprintf("view %d timed out: %s", e.View, reason)
-	case e.Kind == report.FaultEvent && e.Peer != nil:
-		return fmt.Sprintf("fault of node %d (%s), seen by node %d: %s", *e.Peer, e.Fault, e.Node, reason)
-	case e.Kind == report.ControlEvent:
-		return "control: " + reason
+	case e.Kind == report.FaultEvent:
+		return fmt.Sprintf("fault, seen by node %d: %s", e.Node, reason)
 	}
-	return fmt.Sprintf("node %d: %s", e.Node, reason)
+	return reason
+}
+
+func writeTimed(w io.Writer, at time.Time, text string) {
+	fmt.Fprintln(w, at.Local().Format(time.TimeOnly), text)
 }
