@@ -152,7 +152,7 @@ func (b *provedBlock) settle(p *Payment, to chain.Address) {
 }
 
 // refresh reviews the sends that were left unfinished, and returns those of them
-// that have new confirmations.
+// that have new confirmations, even if a later one fails.
 func (s *Session) refresh(ctx context.Context, owner chain.Address) (advanced []*Send, err error) {
 	j := s.journal(owner)
 	before, err := j.load(noneFinished)
@@ -165,7 +165,7 @@ func (s *Session) refresh(ctx context.Context, owner chain.Address) (advanced []
 			continue
 		}
 		if err := s.review(ctx, send, open); err != nil {
-			return nil, err
+			return advanced, err
 		}
 		reviewed := map[chain.Hash]*Payment{}
 		for _, p := range open {
@@ -187,7 +187,7 @@ func (s *Session) refresh(ctx context.Context, owner chain.Address) (advanced []
 			return j.write(current)
 		})
 		if err != nil {
-			return nil, err
+			return advanced, err
 		}
 	}
 	return advanced, nil

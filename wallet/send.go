@@ -60,7 +60,7 @@ func (s *Session) Send(ctx context.Context, o Order) (*Send, error) {
 
 func (s *Session) checkOrder(coins int) error {
 	if coins < 1 || coins > MaxCoins {
-		return fmt.Errorf("a send pays from 1 to %d coins, not %d", MaxCoins, coins)
+		return fmt.Errorf("the wallet moves from 1 to %d coins at a time, not %d", MaxCoins, coins)
 	}
 	return s.Untrusted()
 }
@@ -110,13 +110,12 @@ func (r *sender) run(ctx context.Context) error {
 func (r *sender) catchUp(ctx context.Context) error {
 	advanced, err := r.refresh(ctx, r.send.From)
 	for _, earlier := range advanced {
-		news := fmt.Sprintf("send %d to this address was cut short, and has since paid %d of its %s",
+		news := fmt.Sprintf("send %d was cut short, and has since paid %d of its %s",
 			earlier.Number, earlier.Tally().Confirmed, count(earlier.Coins, "coin"))
 		if earlier.To == r.send.To && earlier.Coins == r.send.Coins {
 			return advise(errors.New(news), "nothing more was sent; to pay %d more all the same, send again", r.send.Coins)
-		} else if earlier.To == r.send.To {
-			r.report(news)
 		}
+		r.report(news)
 	}
 	return err
 }

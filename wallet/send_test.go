@@ -61,7 +61,7 @@ func TestTooFewCoinsIsSaidBeforeAnythingIsSent(t *testing.T) {
 		w.wantTallies(1)
 		for _, coins := range []int{0, -1, MaxCoins + 1} {
 			_, err := w.send(1, 3, coins)
-			wantError(w, err, "a send pays from 1 to")
+			wantError(w, err, "from 1 to 10000 coins")
 		}
 	})
 }
@@ -210,6 +210,10 @@ func TestRepeatingAnInterruptedSendPaysOnce(t *testing.T) {
 		inWorld(t, func(w *world) {
 			w.interrupt(4)
 			w.flush()
+			advised, _ := errors.AsType[advisedError](w.session().Afford(w.Context(), dev(1).Address(), 7))
+			if !strings.Contains(advised.Hint(), "may have gone through") {
+				w.Errorf("too few coins comes with the hint %q", advised.Hint())
+			}
 			_, err := w.send(1, 3, 4)
 			wantError(w, err, "has since paid 4 of its 4 coins")
 			w.wantBalance(3, 4)

@@ -104,8 +104,12 @@ func (s *Session) Replaced() (chain.Hash, bool) {
 // checks for itself; this saves asking for a passphrase or a confirmation in vain.
 func (s *Session) Afford(ctx context.Context, owner chain.Address, coins int) error {
 	page, err := s.node.Coins(ctx, owner, "", 0)
-	if err == nil && page.Balance < coins {
-		return tooFewCoins(coins, page.Balance, page.Balance)
+	if err != nil || page.Balance >= coins {
+		return err
+	}
+	err = tooFewCoins(coins, page.Balance, page.Balance)
+	if unfinished, _ := s.journal(owner).load(noneFinished); len(unfinished.sends) > 0 {
+		return advise(err, `send %d was not seen to finish, and may have gone through: see "weft wallet history"`, unfinished.sends[0].Number)
 	}
 	return err
 }

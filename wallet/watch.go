@@ -17,6 +17,8 @@ const (
 	retryInterval = 100 * time.Millisecond
 )
 
+var errImpatient = errors.New("nothing was settled")
+
 // Watch says how the caller follows payments.
 type Watch struct {
 	// Progress, unless nil, is called on the caller's goroutine: at each step, and
@@ -43,7 +45,7 @@ func (w *watcher) start(ctx context.Context) (_ context.Context, stop func()) {
 		return ctx, func() {}
 	}
 	ctx, cancel := context.WithCancelCause(ctx)
-	w.timer = time.AfterFunc(w.Patience, func() { cancel(fmt.Errorf("nothing was settled for %s", w.Patience)) })
+	w.timer = time.AfterFunc(w.Patience, func() { cancel(fmt.Errorf("%w for %s", errImpatient, w.Patience)) })
 	return ctx, func() { w.timer.Stop(); cancel(nil) }
 }
 
@@ -71,8 +73,10 @@ func (w *watcher) persist(ctx context.Context, step func() error) error {
 		switch {
 		case err == nil:
 			return nil
-		case ctx.Err() != nil:
+		case errors.Is(context.Cause(ctx), errImpatient):
 			return context.Cause(ctx)
+		case ctx.Err() != nil:
+			return ctx.Err()
 		case mayPass(err):
 			lost = time.Time{}
 		case !unreachable(err):
