@@ -44,7 +44,7 @@ func TestScripts(t *testing.T) {
 			}
 			nobody, err := vacantAddress()
 			env.Setenv("WEFT_API", nobody)
-			env.Values[backgroundKey{}] = new(background)
+			env.Values[scriptNetKey{}] = new(scriptNet)
 			return err
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
@@ -79,17 +79,17 @@ func vacantAddress() (string, error) {
 	return listener.Addr().String(), listener.Close()
 }
 
-type backgroundKey struct{}
+type scriptNetKey struct{}
 
-// background is a script's testnet. Its output is complete once drained is closed.
-type background struct {
+// scriptNet is a script's testnet. Its output is complete once drained is closed.
+type scriptNet struct {
 	process        *exec.Cmd
 	stdout, stderr strings.Builder
 	drained        chan struct{}
 }
 
 func startTestnet(ts *testscript.TestScript, args []string) {
-	b := ts.Value(backgroundKey{}).(*background)
+	b := ts.Value(scriptNetKey{}).(*scriptNet)
 	if b.process != nil {
 		ts.Fatalf("a testnet is already running")
 	}
@@ -97,7 +97,7 @@ func startTestnet(ts *testscript.TestScript, args []string) {
 	if !regexp.MustCompile(`--(nodes|shards|faults|protocol)`).MatchString(strings.Join(args, " ")) {
 		flags = append(flags, "--nodes", "7", "--shards", "2", "--faults", "1")
 	}
-	*b = background{process: exec.Command("weft", append(flags, args...)...), drained: make(chan struct{})}
+	*b = scriptNet{process: exec.Command("weft", append(flags, args...)...), drained: make(chan struct{})}
 	b.process.Dir, b.process.Stderr = ts.MkAbs("."), &b.stderr
 	for _, name := range []string{"HOME", "TMPDIR", "TMP", "SYSTEMROOT", "GOCOVERDIR", "WEFT_TOKEN"} {
 		b.process.Env = append(b.process.Env, name+"="+ts.Getenv(name))
@@ -128,7 +128,7 @@ func startTestnet(ts *testscript.TestScript, args []string) {
 	ts.Fatalf("the testnet did not start (%v):\n%s%s", err, &b.stdout, &b.stderr)
 }
 
-func (b *background) stop() error {
+func (b *scriptNet) stop() error {
 	process := b.process
 	if process == nil {
 		return errors.New("no testnet is running")
@@ -145,7 +145,7 @@ func (b *background) stop() error {
 }
 
 func stopTestnet(ts *testscript.TestScript, _ []string) {
-	b := ts.Value(backgroundKey{}).(*background)
+	b := ts.Value(scriptNetKey{}).(*scriptNet)
 	err := b.stop()
 	_, _ = io.WriteString(ts.Stdout(), b.stdout.String())
 	_, _ = io.WriteString(ts.Stderr(), b.stderr.String())
