@@ -43,7 +43,6 @@ func (r *Replica) noteDecided(c *chain.Certificate) {
 	if c.Height > r.Decided() {
 		r.record.Decided = c
 		r.failures = 0
-		r.slowest -= r.slowest / 8
 	}
 	maps.DeleteFunc(r.commits, func(height uint64, _ *chain.Certificate) bool { return height+maxSightings <= r.Decided() })
 }

@@ -40,8 +40,8 @@ type Save struct {
 // Held is an undecided header that the node voted for, with its strips. If the
 // header is proposed again, others may depend on them.
 type Held struct {
-	Header *chain.Header `cbor:"1,keyasint"`
-	Strips chain.Strips  `cbor:"2,keyasint"`
+	Header *chain.Header
+	Strips chain.Strips
 }
 
 // Block is a decided block as one node keeps it.

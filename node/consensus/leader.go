@@ -44,7 +44,7 @@ func (r *Replica) onNewView(from int, m *wire.NewView) {
 	if l == nil || l.phase != chain.NewView || m.View() != r.round.view || l.newViews.Bit(from) {
 		return
 	}
-	if c := m.Prepared; c != nil && c.Height > r.Decided() && higher(c, l.best) {
+	if c := m.Prepared; c != nil && c.View < r.round.view && c.Height > r.Decided() && higher(c, l.best) {
 		if c.Phase != chain.Prepare || r.rules.CheckShape(m.Header) != nil || m.Header.Hash() != c.Header {
 			r.blame(from, report.Malformed, "sent a prepare QC without its header")
 			return
@@ -76,7 +76,7 @@ func (r *Replica) WantsBlock() (Call, bool) {
 	}
 	return Call{
 		Reported: r.round.lead.newViews.Count(), Hurry: r.limit != nil,
-		IdleAt: r.round.began + r.timing.Idle, Patience: r.patience(),
+		IdleAt: r.round.began + r.timing.Idle, Patience: r.round.patience,
 	}, true
 }
 

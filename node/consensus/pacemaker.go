@@ -69,6 +69,7 @@ func (r *Replica) enterView(c *chain.Certificate) {
 		r.reach(chain.Decide)
 	}
 	if c.View == r.round.view {
+		r.rateLeader(c.Phase == chain.Commit)
 		r.traceEnd(c.Phase == chain.Commit)
 	}
 	r.record.Opened = c
@@ -79,7 +80,7 @@ func (r *Replica) beginView() {
 	standing := r.record.standing()
 	view := standing.View()
 	r.round = round{
-		view: view, height: r.Decided() + 1, began: r.now,
+		view: view, height: r.Decided() + 1, began: r.now, patience: r.patience(),
 		timeouts: r.newBallotBox(chain.Ballot{Phase: chain.Timeout, View: view}),
 	}
 	r.progressed = r.now

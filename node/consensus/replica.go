@@ -56,7 +56,8 @@ type holding struct {
 type round struct {
 	view, height uint64
 	phase        chain.Phase // the furthest that the leader is known to have opened
-	began        time.Duration
+	// patience is how long each phase may take, and slowest the longest that one has.
+	began, patience, slowest time.Duration
 
 	// The leader's messages wait here until they can be acted on.
 	prepare   *wire.Prepare

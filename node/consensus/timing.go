@@ -1,6 +1,7 @@
 package consensus
 
 import (
+	"slices"
 	"time"
 
 	"weft/chain"
@@ -34,14 +35,14 @@ type pacemaker struct {
 	progressed, repeated time.Duration
 	// failures counts the views that failed since the last decision.
 	failures int
-	// slowest is a fading memory of the longest phase that did complete. Without
-	// it, a slow link would pay a failed view for every block.
-	slowest     time.Duration
+	// needed is the patience that each leader's last view called for. Without it,
+	// a slow link would pay a failed view for every block.
+	needed      []time.Duration
 	informAfter []time.Duration
 }
 
 func newPacemaker(t Timing, nodes int) pacemaker {
-	return pacemaker{timing: t, informAfter: make([]time.Duration, nodes)}
+	return pacemaker{timing: t, needed: make([]time.Duration, nodes), informAfter: make([]time.Duration, nodes)}
 }
 
 // SetPace changes [Timing.Pace]. It takes effect at the next Tick.
@@ -77,7 +78,7 @@ func (r *Replica) alarm() time.Duration {
 	if r.round.timedOut {
 		return r.repeated + r.timing.Patience/2
 	}
-	return r.progressed + r.allowance() + r.patience()
+	return r.progressed + r.allowance() + r.round.patience
 }
 
 // allowance is the part of a phase that a correct leader spends waiting on purpose.
@@ -88,9 +89,18 @@ func (r *Replica) allowance() time.Duration {
 	return r.timing.Pace
 }
 
-// patience grows by half with each view that fails.
+// rateLeader notes what the view that is ending called for: thrice its slowest
+// phase, or if it failed, no less than it had.
+func (r *Replica) rateLeader(decided bool) {
+	if r.needed[r.leader()] = r.round.patience; decided {
+		r.needed[r.leader()] = 3 * min(r.round.slowest, r.round.patience)
+	}
+}
+
+// patience is what f+1 leaders have needed, so that no f can draw it out by
+// dawdling. It grows by half with each view that fails.
 func (r *Replica) patience() time.Duration {
-	patience := max(r.timing.Patience, 3*r.slowest)
+	patience := max(r.timing.Patience, slices.Sorted(slices.Values(r.needed))[r.rules.Quorum()-1])
 	for i := 0; i < r.failures && patience < maxPatience; i++ {
 		patience += patience / 2
 	}
@@ -102,9 +112,7 @@ func (r *Replica) reach(phase chain.Phase) {
 	if phase <= r.round.phase {
 		return
 	}
-	if took := r.now - r.progressed - r.allowance(); !r.round.timedOut {
-		r.slowest = max(r.slowest, took)
-	}
+	r.round.slowest = max(r.round.slowest, r.now-r.progressed-r.allowance())
 	r.round.phase, r.progressed = phase, r.now
 	leader := r.leader()
 	r.emit(report.Event{Kind: report.PhaseEvent, Peer: &leader})

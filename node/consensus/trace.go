@@ -20,7 +20,7 @@ func (r *Replica) Status() report.NodeStatus {
 	s := report.NodeStatus{
 		Node: r.keys.Node, State: report.Running, Voting: !r.follower,
 		Height: r.ledger.Height(), View: r.round.view, Phase: r.round.phase,
-		TimerMS: milliseconds(r.allowance() + r.patience()),
+		TimerMS: milliseconds(r.allowance() + r.round.patience),
 	}
 	if s.Height < r.Decided() {
 		s.State = report.Repairing

@@ -214,7 +214,8 @@ func (e *Engine) apply(effects consensus.Effects) {
 		e.ledgerDebt.add(b.Header)
 	}
 	for _, ended := range effects.Ended {
-		e.outside.ViewEnded(e.withFlows(ended))
+		e.addFlows(&ended.Round)
+		e.outside.ViewEnded(ended)
 	}
 	for _, event := range effects.Events {
 		e.emit(event)

@@ -77,7 +77,7 @@ func (e *Engine) startReading() bool {
 		if !e.ok(err) {
 			return false
 		}
-		r.blocks, headers, size = append(r.blocks, b), append(headers, b.Header), size+len(b.Strip)
+		r.blocks, headers, size = append(r.blocks, b), append(headers, b.Header), size+repair.Weight(e.rules.Params, b.Header)
 	}
 	r.gather = repair.NewGather(e.rules, e.peers, wire.ForReading, headers)
 	for i, b := range r.blocks {

@@ -23,6 +23,8 @@ type Report struct {
 	Peers  []Whereabouts
 	Slots  uint32
 	Supply int
+	// OffersMade and OffersHeard count this view's offers, as an entry and as its leader.
+	OffersMade, OffersHeard int
 	// Read is the height that the explorer has reached, and Judging whether it is at work on verdicts.
 	Read    uint64
 	Judging bool
@@ -41,10 +43,16 @@ type counts struct {
 type tally struct {
 	counts
 	whereabouts []Whereabouts
-	// down and up are the flows of the current view, and phase the one being timed.
-	down, up   [4]report.Flow
+	// flows covers the current view and the next, whose proposal can come first.
+	flows [2]viewFlows
+	// phase is the one being timed.
 	phase      chain.Phase
 	phaseBegan time.Duration
+}
+
+type viewFlows struct {
+	view     uint64
+	down, up [4]report.Flow
 }
 
 func newTally(nodes int) tally { return tally{whereabouts: make([]Whereabouts, nodes)} }
@@ -56,7 +64,8 @@ func (e *Engine) Report() Report {
 		Round: e.replica.Round(), Coding: e.replica.Coding(), Peers: e.whereabouts,
 		Slots: e.ledger.Slots(), Supply: e.ledger.Supply(),
 	}
-	r.Round.Down, r.Round.Up = e.down, e.up
+	e.addFlows(&r.Round)
+	r.OffersMade, r.OffersHeard = e.pool.OffersMade(r.Round.View), e.builder.OffersHeard(r.Round.View)
 	r.status.Pending, r.status.StorageBytes = e.pool.Len(), e.store.Size()
 	if e.reader != nil {
 		r.Read, r.Judging = e.reader.Index.Height(), e.reader.inquest != nil
@@ -82,37 +91,63 @@ func (r Report) Status() report.NodeStatus {
 	return s
 }
 
-func (t *tally) countSent(m wire.Message, size int) { t.count(&t.sent, m.Kind(), size) }
+func (e *Engine) countSent(m wire.Message, size int) { e.count(&e.sent, m, size) }
 
-func (t *tally) countReceived(from int, m wire.Message, size int) {
-	t.count(&t.received, m.Kind(), size)
+func (e *Engine) countReceived(from int, m wire.Message, size int) {
+	e.count(&e.received, m, size)
 	if s, ok := m.(interface {
 		View() uint64
 		Height() uint64
 	}); ok {
-		t.whereabouts = slices.Clone(t.whereabouts) // reports share the old one
-		t.whereabouts[from] = Whereabouts{s.View(), s.Height()}
+		e.whereabouts = slices.Clone(e.whereabouts) // reports share the old one
+		e.whereabouts[from] = Whereabouts{s.View(), s.Height()}
 	}
 }
 
-func (t *tally) count(flows *[wire.Kinds]report.Flow, kind wire.Kind, size int) {
+func (e *Engine) count(byKind *[wire.Kinds]report.Flow, m wire.Message, size int) {
 	add := func(f *report.Flow) { f.Messages, f.Bytes = f.Messages+1, f.Bytes+uint64(size) }
-	add(&flows[kind])
+	add(&byKind[m.Kind()])
+	view, ok := phaseView(m)
+	if !ok || view-e.replica.View() > 1 {
+		return
+	}
+	flows := &e.flows[view%2]
+	if flows.view != view {
+		*flows = viewFlows{view: view}
+	}
 	// From PREPARE to DECIDE the kinds alternate between the leader's message and its vote.
-	if step := int(kind) - int(wire.KindPrepare); step >= 0 && kind <= wire.KindDecide {
-		if step%2 == 0 {
-			add(&t.down[step/2])
-		} else {
-			add(&t.up[step/2])
-		}
+	if step := m.Kind() - wire.KindPrepare; step%2 == 0 {
+		add(&flows.down[step/2])
+	} else {
+		add(&flows.up[step/2])
 	}
 }
 
-// withFlows hands the flows so far to a view that has ended.
-func (t *tally) withFlows(ended report.ViewRecord) report.ViewRecord {
-	ended.Down, ended.Up = t.down, t.up
-	t.down, t.up = [4]report.Flow{}, [4]report.Flow{}
-	return ended
+// phaseView returns the view of a message of one of the four phases.
+func phaseView(m wire.Message) (uint64, bool) {
+	switch m := m.(type) {
+	case *wire.Prepare:
+		return m.View(), true
+	case *wire.PrepareVote:
+		return m.Ballot.View, true
+	case *wire.PreCommit:
+		return m.Certificate.View, true
+	case *wire.PreCommitVote:
+		return m.Ballot.View, true
+	case *wire.Commit:
+		return m.Certificate.View, true
+	case *wire.Vote:
+		return m.Ballot.View, true
+	case *wire.Decide:
+		return m.Certificate.View, true
+	}
+	return 0, false
+}
+
+func (t *tally) addFlows(r *report.Round) {
+	if flows := t.flows[r.View%2]; flows.view == r.View {
+		r.Down, r.Up = flows.down, flows.up
+	}
 }
 
 func (t *tally) countBlock(d chain.Decision) {

@@ -67,6 +67,7 @@ func (b *Builder) Offered(from int, m *wire.Offer) {
 	if m.View > o.view {
 		*o = offers{view: m.View}
 	}
+	o.messages++
 	room := b.rules.Shards * b.rules.Shards * b.rules.MaxDepth
 	take := func(list *[]chain.Envelope, from wire.Envelopes) {
 		for e := range from.All {
@@ -77,6 +78,16 @@ func (b *Builder) Offered(from int, m *wire.Offer) {
 	}
 	take(&o.retries, m.Retries)
 	take(&o.fresh, m.Fresh)
+}
+
+// OffersHeard counts the offers that have arrived for a view.
+func (b *Builder) OffersHeard(view uint64) (messages int) {
+	for _, o := range b.offers {
+		if o.view == view {
+			messages += o.messages
+		}
+	}
+	return messages
 }
 
 // Delivered takes the bodies that were pulled. It checks nothing but their

@@ -11,7 +11,8 @@ type offering struct {
 	// offered has one claim for each coin, and nil once the leader has pulled it.
 	offered map[chain.Coin]*claim
 	// perTiny counts the offers for each tiny block: no more than Q can fit.
-	perTiny []int
+	perTiny  []int
+	messages int
 	// stale is set when there may be more to offer.
 	stale bool
 }
@@ -34,7 +35,16 @@ func (p *Pool) Offer(view uint64) *wire.Offer {
 	if len(offer.Retries)+len(offer.Fresh) == 0 {
 		return nil
 	}
+	p.messages++
 	return offer
+}
+
+// OffersMade counts the offers for a view.
+func (p *Pool) OffersMade(view uint64) int {
+	if view != p.view {
+		return 0
+	}
+	return p.messages
 }
 
 func (p *Pool) pick(proven bool) wire.Envelopes {

@@ -36,7 +36,8 @@ type Payment struct {
 // Changes is what to store, in one write, before anyone is told of it.
 type Changes struct {
 	Accepted []Payment
-	// Updated holds new attempt counts and final statuses. Finished has the Seq of the latter.
+	// Updated holds final statuses, whose Seq is in Finished, and new attempt
+	// counts, whose Height is the payment's new Since.
 	Updated  []chain.Settlement
 	Finished []uint64
 }
@@ -47,8 +48,9 @@ type Owners func(chain.Coin) (chain.Address, bool)
 type claim struct {
 	Payment
 	id chain.Hash
-	// proven is set once it passed the full check, ownership included.
-	proven bool
+	// owned is set once its signer is known to own the coin, and proven once it
+	// has been collateral and passed the full check.
+	owned, proven bool
 	// failedAt is the height of a failed group that listed its coin, until that block is read.
 	failedAt uint64
 	gone     bool
@@ -151,13 +153,19 @@ func (p *Pool) insert(payment Payment, id chain.Hash) {
 
 // evictThefts makes room. Thefts cost nothing to make, so they must not keep payments out.
 func (p *Pool) evictThefts(claims []*claim) {
-	for _, c := range slices.Clone(claims) {
-		if c.gone || c.proven {
+	var thefts []*claim
+	for _, c := range claims {
+		if c.gone || c.owned {
 			continue
 		}
-		if owner, ok := p.owners(c.Tx.Envelope.Coin); ok && owner != c.Tx.Body.Owner() {
-			p.finish(c, chain.Invalid, p.ledger.Height(), notOwned(c, owner))
+		owner, known := p.owners(c.Tx.Envelope.Coin)
+		if c.owned = known && owner == c.Tx.Body.Owner(); known && !c.owned {
+			thefts = append(thefts, c)
 		}
+	}
+	for _, c := range thefts {
+		owner, _ := p.owners(c.Tx.Envelope.Coin)
+		p.finish(c, chain.Invalid, p.ledger.Height(), notOwned(c, owner))
 	}
 }
 

@@ -38,7 +38,6 @@ func (p *Pool) Settle(d chain.Decision, owners, receivers []chain.Address) {
 			if h.Height <= c.Since {
 				continue // a wiped node is reading the chain again
 			}
-			c.Since = h.Height
 			if c.Tx.Body.To() == receivers[i] {
 				p.remember(h.Height, c.Tx)
 			}
@@ -73,8 +72,9 @@ func (p *Pool) settleFailed(c *claim, height uint64, owner chain.Address, tried 
 	}
 	switch {
 	case checks.Valid():
-		c.proven = true
-		p.changes.Updated = append(p.changes.Updated, c.settlement())
+		s := c.settlement()
+		c.proven, s.Height = true, height
+		p.changes.Updated = append(p.changes.Updated, s)
 	case c.Tx.Body.Owner() != owner:
 		p.finish(c, chain.Invalid, height, notOwned(c, owner))
 	case !checks.Address:

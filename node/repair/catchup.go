@@ -26,7 +26,9 @@ type CatchUp struct {
 
 	// startAt is when to begin, and never while the ledger is not behind.
 	startAt time.Duration
+	// headers asks for decisions, which are known to exist up to target.
 	headers *inquiry
+	target  uint64
 	// decisions are verified, and wait for their strips.
 	decisions []chain.Decision
 	gather    *Gather
@@ -53,6 +55,7 @@ func (c *CatchUp) Poll(now time.Duration, height, decided uint64) ([]wire.Addres
 		if len(c.decisions) == 0 {
 			if c.headers == nil || c.headers.request.From != height+1 {
 				c.headers = newInquiry(c.peers, wire.Request{Purpose: wire.ForHeaders, From: height + 1, Count: wire.MaxBatchBlocks}, 0)
+				c.target = decided
 			}
 			return c.headers.poll(now, 1), nil
 		}
@@ -97,11 +100,17 @@ func (c *CatchUp) Receive(from int, a *wire.Answer) error {
 		c.peers.demote(from)
 		return fmt.Errorf("sent garbage for the headers from height %d: %w", a.Request.From, err)
 	}
-	if len(a.Decisions) == 0 {
-		c.peers.demote(from)
-		return nil
+	size := 0
+	for _, d := range a.Decisions {
+		size += Weight(c.keys.Rules.Params, d.Header)
 	}
-	c.decisions, c.headers = a.Decisions, nil
+	// A peer that sends less than it could must not get to set the pace.
+	if FitsBatch(len(a.Decisions), size) && a.Request.From+uint64(len(a.Decisions)) <= c.target {
+		c.peers.demote(from)
+	}
+	if len(a.Decisions) > 0 {
+		c.decisions, c.headers = a.Decisions, nil
+	}
 	return nil
 }
 

@@ -25,21 +25,26 @@ func FitsBatch(blocks, bytes int) bool {
 	return blocks < wire.MaxBatchBlocks && bytes < wire.MaxBatchBytes
 }
 
+// Weight is what a block counts for in a batch: the bytes that a server reads for it.
+func Weight(p chain.Params, h *chain.Header) int {
+	return chain.HeaderSize(p.Nodes, p.Shards, h.Depth) + h.Groups()*p.Width()
+}
+
 // NewGather starts on consecutive, authentic headers: as many as fit one batch.
 func NewGather(r *chain.Rules, peers *Peers, purpose wire.Purpose, headers []*chain.Header) *Gather {
-	g, width, size := &Gather{rules: r}, r.Width(), 0
+	g, size := &Gather{rules: r}, 0
 	if purpose == wire.ForProposal {
-		width += chain.BodySize
+		size = headers[0].Groups() * chain.BodySize
 	}
 	for _, h := range headers {
-		if !FitsBatch(len(g.headers), size) {
+		if len(g.headers) > 0 && !FitsBatch(len(g.headers), size) {
 			break
 		}
 		var checker chain.Checker
 		if h.Depth > 0 {
 			checker = r.Checker(h)
 		}
-		g.headers, g.checkers, size = append(g.headers, h), append(g.checkers, checker), size+h.Groups()*width
+		g.headers, g.checkers, size = append(g.headers, h), append(g.checkers, checker), size+Weight(r.Params, h)
 	}
 	g.strips = make([][]chain.Strip, len(g.headers))
 	last := g.headers[len(g.headers)-1].Hash()

@@ -11,10 +11,13 @@ import (
 	"weft/node/wire"
 )
 
-// Each peer may make RequestBurst requests at once, and RequestsPerSecond from then on.
+// A peer may ask for WorkPerSecond, and save up WorkBurst. A request costs one
+// unit, and one more for each blocksPerUnit or bytesPerUnit that is read for it.
 const (
-	RequestsPerSecond = 200
-	RequestBurst      = 64
+	WorkPerSecond = 1000
+	WorkBurst     = 500
+	blocksPerUnit = 16
+	bytesPerUnit  = 64 << 10
 )
 
 // Blocks is a node's stored chain.
@@ -35,40 +38,47 @@ type Server struct {
 func NewServer(r *chain.Rules, l *chain.Ledger, blocks Blocks, replica *consensus.Replica) *Server {
 	s := &Server{rules: r, ledger: l, blocks: blocks, replica: replica}
 	for range r.Nodes {
-		s.limits = append(s.limits, rate.NewLimiter(RequestsPerSecond, RequestBurst))
+		s.limits = append(s.limits, rate.NewLimiter(WorkPerSecond, WorkBurst))
 	}
 	return s
 }
 
 // Answer answers a request: with nothing, if the peer is over its limit. An error is the store's.
 func (s *Server) Answer(now time.Duration, from int, q *wire.Request) (*wire.Answer, error) {
-	a := &wire.Answer{Request: *q}
-	if q.From == 0 || q.Purpose > wire.ForVerdicts || !s.limits[from].AllowN(time.Unix(0, int64(now)), 1) {
+	a, limit, at := &wire.Answer{Request: *q}, s.limits[from], time.Unix(0, int64(now))
+	if q.From == 0 || q.Purpose > wire.ForVerdicts || limit.TokensAt(at) < 1 {
 		return a, nil
 	}
+	size, err := s.fill(a)
+	limit.ReserveN(at, min(WorkBurst, 1+(len(a.Decisions)+len(a.Strips))/blocksPerUnit+size/bytesPerUnit))
+	return a, err
+}
+
+// fill returns the bytes that it read.
+func (s *Server) fill(a *wire.Answer) (size int, err error) {
+	q := &a.Request
 	if q.Purpose == wire.ForProposal {
 		if held, _, ok := s.replica.Holding(q.Last); ok {
 			a.Strips = [][]byte{slices.Concat(held.Strips.Outgoing, held.Strips.Incoming)}
+			size = len(a.Strips[0])
 		}
-		return a, nil
+		return size, nil
 	}
-	size := 0
 	for i := 0; i < int(q.Count) && FitsBatch(i, size); i++ {
 		b, ok, err := s.block(q.From+uint64(i), q)
 		if err != nil || !ok {
-			return a, err
+			return size, err
 		}
-		switch q.Purpose {
+		switch size += Weight(s.rules.Params, b.Header); q.Purpose {
 		case wire.ForHeaders:
 			a.Decisions = append(a.Decisions, b.Decision)
-			size += chain.HeaderSize(s.rules.Nodes, s.rules.Shards, b.Header.Depth) + len(b.Indicator())
 		case wire.ForVerdicts:
-			a.Strips, size = append(a.Strips, b.Results), size+len(b.Results)
+			a.Strips = append(a.Strips, b.Results)
 		default:
-			a.Strips, size = append(a.Strips, b.Strip), size+len(b.Strip)
+			a.Strips = append(a.Strips, b.Strip)
 		}
 	}
-	return a, nil
+	return size, nil
 }
 
 // block finds a decided block, or else the strips of one whose decision the asker heard first.
@@ -79,5 +89,5 @@ func (s *Server) block(height uint64, q *wire.Request) (consensus.Block, bool, e
 	}
 	held, results, ok := s.replica.Holding(q.Last)
 	ok = ok && held.Header.Height == height && q.Purpose != wire.ForHeaders
-	return consensus.Block{Strip: held.Strips.Incoming, Results: results}, ok, nil
+	return consensus.Block{Decision: chain.Decision{Header: held.Header}, Strip: held.Strips.Incoming, Results: results}, ok, nil
 }

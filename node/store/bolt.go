@@ -86,9 +86,6 @@ func (f *boltFile) Scan(bucket string, from []byte, downwards bool, visit func(k
 }
 
 func (f *boltFile) Write(changes []Change) (err error) {
-	if len(changes) == 0 {
-		return nil
-	}
 	defer f.survive(&err, debug.SetPanicOnFault(true))
 	err = f.db.Update(func(tx *bbolt.Tx) error {
 		for _, c := range changes {

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -47,14 +48,11 @@ func checksum(key, value []byte) uint32 {
 var decoder, _ = cbor.DecOptions{MaxArrayElements: 1 << 27}.DecMode()
 
 func put[T any](bucket string, key []byte, value T) Change {
-	raw, err := cbor.Marshal(value)
-	if err != nil {
+	var buffer bytes.Buffer
+	if err := cbor.MarshalToBuffer(value, &buffer); err != nil {
 		panic(fmt.Sprintf("store: encoding for %s: %v", bucket, err))
 	}
-	return seal(bucket, key, raw)
-}
-
-func seal(bucket string, key, raw []byte) Change {
+	raw := buffer.Bytes()
 	return Change{bucket, key, binary.BigEndian.AppendUint32(raw, checksum(key, raw))}
 }
 

@@ -50,7 +50,7 @@ func (s *Store) Pending() ([]mempool.Payment, error) {
 			return nil, err
 		}
 		if status != nil {
-			payments[i].Attempts = status.Attempts
+			payments[i].Attempts, payments[i].Since = status.Attempts, status.Height
 		}
 	}
 	return payments, nil

@@ -187,9 +187,11 @@ func (t *Network) wipe(nodes []int) error {
 	if err := t.checkNodes(nodes); err != nil {
 		return err
 	}
-	whole, height := 0, t.feed.Height()
-	for i, m := range t.all() {
-		if !slices.Contains(nodes, i) && m.height()+1 >= height {
+	whole, height, members := 0, t.feed.Height(), t.all()
+	for i, m := range members {
+		// A node that takes part holds the strips of the block that it is about to hear decided.
+		keepsUp := m.up() && m.isolated != outnumbered(members) && m.height()+1 >= height
+		if !slices.Contains(nodes, i) && (keepsUp || m.height() >= height) {
 			whole++
 		}
 	}

@@ -54,7 +54,7 @@ func (g *traffic) inject(ctx context.Context, attack report.Attack) (report.Resu
 func (g *traffic) spendTwice(ctx context.Context, gateway *node.Node, first *chain.Transaction) (report.Result, error) {
 	rules, other := g.net.rules, gateway
 	for _, m := range g.net.running() {
-		if m.Node != gateway && m.behaviour == report.Honest && !m.isolated {
+		if m.Node != gateway && m.behaviour == report.Honest && m.isolated != outnumbered(g.net.all()) {
 			other = m.Node
 			break
 		}
@@ -68,7 +68,7 @@ func (g *traffic) spendTwice(ctx context.Context, gateway *node.Node, first *cha
 		first.Envelope.Coin, gateway.Report().Brief().Node, other.Report().Brief().Node)}
 
 	// The slower entry goes first: it has yet to build its index.
-	if _, err := other.AwaitHeight(ctx, gateway.Report().Brief().Height); err != nil {
+	if _, err := other.Coins(ctx, first.Body.Owner(), "", 0); err != nil {
 		return result, err
 	}
 	if err := collect(&result)(other.Submit(ctx, []*chain.Transaction{second})); err != nil {

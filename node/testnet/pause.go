@@ -53,6 +53,7 @@ func (t *Network) freeze(ctx context.Context) {
 // step runs the timers until the leader has opened its next phase, or the view has timed out.
 func (t *Network) step(ctx context.Context) string {
 	t.pause(ctx)
+	waitUntil(ctx, stepSlack, t.offersLanded)
 	from, timer := t.position()
 	height := t.feed.Height()
 	next := consensus.Position{View: from.View, Phase: from.Phase + 1}
@@ -114,6 +115,22 @@ func (t *Network) atRest() bool {
 	}
 	round := t.Node(t.rules.Leader(furthest.View)).Report().Round
 	return len(round.Tallies[furthest.Phase-chain.Prepare].Voters) >= voters
+}
+
+// offersLanded reports whether a leader that is about to propose has heard of all that was submitted.
+func (t *Network) offersLanded() bool {
+	at, _ := t.position()
+	leader := t.all()[t.rules.Leader(at.View)]
+	if at.Phase != chain.NewView || !leader.up() {
+		return true
+	}
+	made := 0
+	for _, m := range t.running() {
+		if r := m.Report(); r.Round.View == at.View && m.isolated == leader.isolated && m.behaviour != report.Silent {
+			made += r.OffersMade
+		}
+	}
+	return leader.Report().OffersHeard >= made
 }
 
 func waitUntil(ctx context.Context, limit time.Duration, done func() bool) bool {
