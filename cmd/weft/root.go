@@ -41,6 +41,7 @@ dashboard. The other commands talk to that from a second terminal.`
 	)
 	addGroup(root, "Study the protocol:",
 		lessonCommand(),
+		benchCommand(),
 	)
 
 	root.Version = fmt.Sprintf("%s (%s, %s/%s)", buildVersion(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
