@@ -84,7 +84,7 @@ func TestPhraseAsPeopleGiveIt(t *testing.T) {
 func TestWrongPhraseIsExplained(t *testing.T) {
 	for _, c := range []struct{ old, new, want string }{
 		{"sausage", "sausgae", `word 6 of the phrase, "sausgae", is not in the English BIP-39 list; the nearest is "sausage"`},
-		{"useful", "usefull", `the nearest is "useful"`},
+		{"useful", "useeful", `the nearest is "useful"`},
 		{"sausage", "saus", `the nearest is "sausage"`},
 		{"worth", "w0rth", `the nearest is "worth"`},
 		{"wave", "xave", `the nearest is "wave"`}, // cave, have, pave and save are as near
