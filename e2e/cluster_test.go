@@ -164,6 +164,7 @@ func TestALostStoreIsRepairedAndALostRecordStopsTheVotes(t *testing.T) {
 	}
 
 	c.nodes[1].stop(syscall.SIGTERM)
+	check(t, os.WriteFile(filepath.Join(c.home(1), "data", "chain.db"), []byte("damaged"), 0o600))
 	if height := c.start(1, "--wipe").ready().Height; height != 0 {
 		t.Errorf("a wiped node starts at height %d", height)
 	}
@@ -173,9 +174,10 @@ func TestALostStoreIsRepairedAndALostRecordStopsTheVotes(t *testing.T) {
 
 	c.nodes[1].stop(syscall.SIGTERM)
 	check(t, os.Remove(filepath.Join(c.home(1), "data", "safety.db")))
-	if c.start(1).ready(); voting() || !strings.Contains(c.nodes[1].log(), "lost its safety record") {
-		t.Error("a node without its safety record votes, or does not say why not")
+	if c.start(1).ready(); voting() {
+		t.Error("a node without its safety record votes")
 	}
+	c.nodes[1].awaitLog("lost its safety record")
 
 	c.nodes[1].stop(syscall.SIGTERM)
 	c.start(1, "--vote-without-record", "--bandwidth", "1MB").ready()
@@ -190,7 +192,7 @@ func TestAPeerWithAnotherGenesisIsToldSo(t *testing.T) {
 	hosts := loopbackHosts(t, 2)
 	ours, theirs := newCluster(t, hosts, 1, 0), newCluster(t, hosts, 1, 0)
 	for _, p := range []*process{ours.start(0), theirs.start(1)} {
-		eventually(t, "a word about the genesis", func() bool { return strings.Contains(p.log(), "genesis") })
+		p.awaitLog("genesis")
 	}
 	if s := ours.status(0); s.Height != 0 || s.Stall == "" {
 		t.Errorf("two chains worked together: %+v", s)
@@ -212,6 +214,6 @@ func TestValidatorsWhoseGenesisDiffersAreToldSo(t *testing.T) {
 	other := t.TempDir()
 	check(t, home.CreateNetwork(other, &edited, secrets, configs))
 	for _, p := range []*process{c.start(0), c.start(1, "--home", home.NodeDir(other, 1))} {
-		eventually(t, "a word about the genesis", func() bool { return strings.Contains(p.log(), "the peer has another genesis") })
+		p.awaitLog("the peer has another genesis")
 	}
 }

@@ -11,10 +11,9 @@ import (
 	"testing"
 )
 
-// TestSevenHostsSurviveLossAndAPartition runs again as a child with network and
-// mount namespaces of its own. So no packet can leave, and the hosts, their
-// links and their rules all vanish with it.
-func TestSevenHostsSurviveLossAndAPartition(t *testing.T) {
+// This test runs again as a child with network and mount namespaces of its own. So
+// no packet can leave, and the hosts, their links and their rules vanish with it.
+func TestSevenNamespacesSurviveLossAndAPartition(t *testing.T) {
 	const marker = "WEFT_E2E_ISOLATED"
 	if os.Getenv(marker) == "" {
 		child := exec.Command(os.Args[0], "-test.v", "-test.run", "^"+t.Name()+"$")

@@ -175,6 +175,11 @@ func (p *process) awaitBlock(height uint64) {
 	p.await("block", func(l line) bool { return l.Height >= height })
 }
 
+func (p *process) awaitLog(words string) {
+	p.t.Helper()
+	eventually(p.t, "the log to say: "+words, func() bool { return strings.Contains(p.log(), words) })
+}
+
 func (p *process) ready() line {
 	p.t.Helper()
 	return p.await("ready", func(line) bool { return true })

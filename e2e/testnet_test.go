@@ -51,9 +51,7 @@ func TestAReaderThatLeavesStopsATestnetCleanly(t *testing.T) {
 	_, err = bufio.NewReader(stdout).ReadString('\n')
 	check(t, err)
 	check(t, stdout.Close())
-	if err := command.Wait(); command.ProcessState.ExitCode() != 1 {
-		t.Errorf("got %v", err)
-	}
+	check(t, command.Wait())
 	expectEmpty(t, tmp)
 }
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -50,7 +51,7 @@ func describeStart(ctx context.Context, service report.Service, url string) (rea
 
 // runHeadless prints events until the last block is printed, or ctx ends.
 func runHeadless(ctx context.Context, service report.Service, out *output, ready readyLine, last uint64) error {
-	// A reader that leaves, as head does, must give an error and a clean stop, not a sudden death.
+	// A reader that leaves, as head does, must cause a clean stop, not a sudden death.
 	signal.Ignore(syscall.SIGPIPE)
 	done := make(chan error, 1)
 	go func() {
@@ -59,6 +60,9 @@ func runHeadless(ctx context.Context, service report.Service, out *output, ready
 	}()
 	select {
 	case err := <-done:
+		if errors.Is(err, syscall.EPIPE) && last == noLastBlock {
+			return nil
+		}
 		return err
 	case <-ctx.Done():
 		return nil // without waiting: the journal may be stuck on a reader that has stopped reading

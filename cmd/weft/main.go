@@ -10,12 +10,17 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 )
+
+// signalEcho is how long further signals count as the first. A closing terminal
+// and its shell each send one, as does timeout(1) to a process and its group.
+const signalEcho = 2 * time.Second
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), stopSignals()...)
-	// The first signal asks for a clean stop, and a second one kills.
-	context.AfterFunc(ctx, stop)
+	// The first signal asks for a clean stop, and one that comes well after it kills.
+	context.AfterFunc(ctx, func() { time.AfterFunc(signalEcho, stop) })
 	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }
 
