@@ -175,7 +175,7 @@ func TestAClientFollowsNoRedirectAndKeepsItsTokenForControls(t *testing.T) {
 
 func TestAddresses(t *testing.T) {
 	for given, want := range map[string]string{
-		" 127.0.0.1:7545\n":             "http://127.0.0.1:7545",
+		"\t127.0.0.1:7545\n":            "http://127.0.0.1:7545",
 		":7545":                         "http://127.0.0.1:7545",
 		"0.0.0.0:7545":                  "http://127.0.0.1:7545",
 		"[::1]:7545":                    "http://[::1]:7545",

@@ -61,7 +61,7 @@ func (c *Client) Events(ctx context.Context) (<-chan report.Event, error) {
 	stream, cancel := context.WithCancelCause(ctx)
 	watchdog := time.AfterFunc(streamSilence, func() { cancel(context.DeadlineExceeded) })
 	stop := func() { watchdog.Stop(); cancel(nil) }
-	response, err := c.open(stream, http.MethodGet, "/v1/events", nil)
+	response, err := c.open(stream, http.MethodGet, "/v1/events", nil) //nolint:bodyclose // the reader below closes it
 	if err != nil {
 		stop()
 		return nil, c.explain(ctx, err)

@@ -9,6 +9,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"reflect"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -81,7 +82,7 @@ func fill(v reflect.Value, name string) {
 	case reflect.Bool:
 		v.SetBool(true)
 	default:
-		if !strings.Contains(" Node Leader Faults Voters TimedOut ", " "+name+" ") {
+		if !slices.Contains([]string{"Node", "Leader", "Faults", "Voters", "TimedOut"}, name) {
 			v.Set(reflect.ValueOf(1).Convert(v.Type()))
 		}
 	}

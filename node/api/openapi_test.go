@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"maps"
 	"net/http"
+	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -37,6 +39,20 @@ func TestTheDescriptionHasExactlyTheServersRoutes(t *testing.T) {
 	slices.Sort(described)
 	if slices.Sort(served); !slices.Equal(described, served) {
 		t.Errorf("described: %q\nserved: %q", described, served)
+	}
+}
+
+func TestTheManualHasEveryRouteAndCode(t *testing.T) {
+	manual := string(must(os.ReadFile("../../docs/cli-and-api.md")))
+	for _, r := range handlerFor(&fake{}, guard{}).routes {
+		if !strings.Contains(manual, "| `"+r.method+" "+r.path) {
+			t.Errorf("%s has no row", r.path)
+		}
+	}
+	for code, status := range statusOf {
+		if !regexp.MustCompile(fmt.Sprintf("\\| %d \\|[^|]*`%s`", status, code)).MatchString(manual) {
+			t.Errorf("%s has no row under %d", code, status)
+		}
 	}
 }
 
