@@ -46,9 +46,9 @@ func (s *blockScreen) keys() []binding {
 		bindSteps("↑↓", "move between rows", verticalSteps, doBy(s.moveDown)).quietly(),
 		bindSteps("←→", "move between places", horizontalSteps, doBy(s.moveAcross)).quietly(),
 		bindSteps("shift ←→", "move between tiny blocks", map[string]int{"shift+left": -1, "shift+right": 1}, doBy(s.moveColumn)).quietly(),
-		bind("enter", "open", do(s.openTransaction)),
-		bind("z", "zoom", do(func() { s.zoomed = !s.zoomed })),
-		bind("c", "culprit", s.nextCulprit),
+		bind("enter", "open", do(s.openTransaction)).means("open the transaction under the cursor"),
+		bind("z", "zoom", do(func() { s.zoomed = !s.zoomed })).means("zoom in on the cursor's row, or out"),
+		bind("c", "culprit", s.nextCulprit).means("go to the next culprit, or the latest block with one"),
 		bindSteps("[/]", "other blocks", map[string]int{"[": -1, "]": 1}, func(by int) tea.Cmd {
 			if c.grid == nil {
 				return nil
@@ -175,10 +175,10 @@ func (s *blockScreen) layout(r region) map[string]region {
 	}
 	left, right := r.SplitX(r.W * 5 / 8)
 	if at[main] = left; !s.zoomed {
-		at["matrix"], at["zoom"] = left.SplitY(max(21, left.H-max(10, s.c.rules.Shards+6), left.H*3/5))
+		at["matrix"], at["zoom"] = left.SplitY(clamp(left.H-s.c.rules.Shards-6, 21, max(21, left.H*3/5)))
 	}
-	at["place"], right = right.SplitY(right.H * 2 / 5)
-	at["group"], at["collateral"] = right.SplitY(right.H / 2)
+	right, at["collateral"] = right.SplitY(right.H - 9)
+	at["place"], at["group"] = right.SplitY(clamp(right.H/2+1, 13, 18))
 	return at
 }
 
@@ -191,31 +191,33 @@ func (s *blockScreen) drawZoom(r region) {
 		return
 	}
 	const labels = 8
-	pitch := clamp((in.W-labels)/g.Depth, 2, 4)
+	pitch := clamp((in.W-labels)/g.Depth, 2, 6)
 	layers, rows := clamp((in.W-labels)/pitch, 1, g.Depth), clamp(in.H-3, 1, g.Shards)
 	firstLayer, firstRow := clamp(at.Layer-layers/2, 0, g.Depth-layers), clamp(at.To-rows/2, 0, g.Shards-rows)
-	in = in.Middle(labels+layers*pitch, rows+3)
+	step := clamp((in.H-3)/rows, 1, 2)
+	rule := rows*step + 1
+	in = in.Middle(labels+layers*pitch, rule+2)
 	in.Print(0, 0, muted.Text("layer"))
-	in.Print(0, rows+2, muted.Text("g"))
+	in.Print(0, rule+1, muted.Text("g"))
 	for y := range rows {
-		in.Print(0, y+1, muted.Textf("to %d", firstRow+y))
+		in.Print(0, (y+1)*step, muted.Textf("to %d", firstRow+y))
 	}
-	in.Row(rows + 1).Repeat(faint.Text("─"))
+	in.Row(rule).Repeat(faint.Text("─"))
 	for i := range layers {
 		layer, x := firstLayer+i, labels+i*pitch
 		if layer == at.Layer {
-			in.Sub(x-1, 1, 3, rows+2).Tint(selectionFill)
+			in.Sub(x-1, 1, 3, rule+1).Tint(selectionFill)
 		}
-		if pitch == 4 || layer%2 == 0 && (pitch == 3 || layer < 100 || layer%4 == 0) {
+		if pitch >= 4 || layer%2 == 0 && (pitch == 3 || layer < 100 || layer%4 == 0) {
 			in.Print(x, 0, muted.Textf("%d", layer))
 		}
 		for y := range rows {
-			place := chain.Place{From: at.From, To: firstRow + y, Layer: layer}
-			c.drawPlace(in.Sub(x, y+1, 1, 1), g.At(place), place == at)
-			c.onClick(in.Sub(x, y+1, 1, 1), do(func() { s.moveTo(place) }))
+			place, spot := chain.Place{From: at.From, To: firstRow + y, Layer: layer}, in.Sub(x, (y+1)*step, 1, 1)
+			c.drawPlace(spot, g.At(place), place == at)
+			c.onClick(spot, do(func() { s.moveTo(place) }))
 		}
 		if g.Judged {
-			in.Print(x, rows+2, bitGlyph(g.Failed(at.From, layer)))
+			in.Print(x, rule+1, bitGlyph(g.Failed(at.From, layer)))
 		}
 	}
 	footnote(r, matrixLegend(g, true)...)
@@ -248,7 +250,15 @@ func (s *blockScreen) drawGroup(r region) {
 	if g.Judged {
 		members = append(members, muted.Text("→ g = "), bitGlyph(failed))
 	}
-	in.Paragraph(in.Paragraph(0, members...)+min(1, in.H/5), muted.Text(text))
+	y := in.Paragraph(in.Paragraph(0, members...)+min(1, in.H/5), muted.Text(text)) + 1
+	for to := 0; to < g.Shards && y+g.Shards <= in.H; to++ {
+		place := chain.Place{From: at.From, To: to, Layer: at.Layer}
+		in.Print(0, y+to, plain.Text(inspect.TinyName(place)))
+		if coin, listed := g.Spent(place); listed {
+			in.Print(9, y+to, muted.Textf("coin %s", coin))
+		}
+		in.Print(23, y+to, findingText(g.At(place))...)
+	}
 }
 
 // drawCollateral compares the share of a block that one invalid transaction costs.

@@ -68,6 +68,12 @@ func (s *blockScreen) drawPlace(r region) {
 	rows.y = max(rows.y, 7)
 	rows.add("address", checkText(g, at, "address"))
 	rows.add("signature", checkText(g, at, "signature"))
+	if tx, err := chain.ParseTransaction(s.details().Transaction); err == nil && in.H >= rows.y+6 {
+		rows.y++
+		rows.add("signer", plain.Text(c.names.name(tx.Body.Owner())))
+		rows.add("key", muted.Text(hexBytes(tx.Body.Key(), in.W-rows.indent)))
+		rows.add("signed", muted.Text(hexBytes(tx.Body.Signature(), in.W-rows.indent)))
+	}
 	aside(in, rows.y+1, "Press enter to open the transaction.")
 }
 
@@ -115,8 +121,8 @@ func (s *blockScreen) transactionText(r region) line {
 			term{"signature s", start(tx.Body.Signature())}, term{"id", tx.ID().String()})
 	}
 	text = append(append(text, definitions(r, terms)...),
-		accent.Text("\ncheckAddr    "), checkText(g, at, "address"), muted.Text("   the key hashes to the address in the slot\n"),
-		accent.Text("checkSig     "), checkText(g, at, "signature"), muted.Text("   the key signed this payment"))
+		accent.Text("\ncheckAddr    "), checkText(g, at, "address"), muted.Text("   does the key hash to the address in the slot?\n"),
+		accent.Text("checkSig     "), checkText(g, at, "signature"), muted.Text("   did the key sign this payment?"))
 	if err != nil {
 		text = append(text, muted.Text("\n\nThe key and the signature were verified in coded form, and not kept. Only the node that took the payment in has them, for a while."))
 	}

@@ -155,7 +155,7 @@ func (r chainReader) block(ctx context.Context, height uint64) (chainPage, error
 		p.none = sentence(err.Error())
 		return p, nil
 	}
-	p.columns = []column{{"", 1, false}, {"spends", 10, false}, {"makes", 10, false}, {"pays", 15, false}, {"place", 0, false}}
+	p.columns = []column{{"", 1, false}, {"spends", 10, false}, {"makes", 10, false}, {"pays", 15, false}, {"place", 8, false}}
 	for place, coin := range opened.Header.Listed() {
 		finding := grid.At(place)
 		made, link := placeGlyph(finding).Style.Text(string(finding)), coin

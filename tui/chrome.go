@@ -27,19 +27,18 @@ func (c *console) drawConnecting(r region) {
 }
 
 func (c *console) drawTabs(r region) {
-	x, pad := 0, ""
+	x, pad, chosen := 0, "", " %d %s "
+	if c.theme.Colourless() {
+		chosen = "[%d %s]"
+	}
 	if r.W >= 100 {
 		x, pad = r.Print(1, 0, accent.Strong().Text("weft ")), " "
 	}
 	for i, s := range c.screens {
 		tab := line{faint.Textf(" %d ", i+1), muted.Text(s.title() + pad)}
 		if i == c.tab {
-			tab = line{accent.Strong().Inverse().Textf(" %d %s ", i+1, s.title())}
-		} else if i == c.tab+1 && pad == "" {
-			tab[0].Text = tab[0].Text[1:]
-		}
-		if i == c.tab && c.theme.Colourless() {
-			tab[0].Text = fmt.Sprintf("[%d %s]", i+1, s.title())
+			tab = line{accent.Strong().Inverse().Textf(chosen, i+1, s.title())}
+			x += 1 - len(pad)
 		}
 		start := x
 		x = r.Print(x, 0, tab...)
@@ -57,7 +56,7 @@ type fact struct {
 }
 
 func (c *console) drawStatus(r region) {
-	room := r.Right(0, c.badge()...) - 1
+	room := r.Sub(0, 0, r.W-1, 1).Right(0, c.badge()...) - 1
 	facts := c.statusFacts()
 	for {
 		var all line
@@ -83,8 +82,8 @@ func (c *console) statusFacts() []fact {
 	}
 	facts := []fact{
 		{0, line{muted.Text("height "), strong.Textf("%d", s.Height)}},
-		{6, line{muted.Text("view "), plain.Textf("%d", s.View)}},
-		{7, line{muted.Text("leader "), plain.Textf("%d", s.Leader)}},
+		{6, line{muted.Text("view "), plain.Textf("%d", c.live.Round.View)}},
+		{7, line{muted.Text("leader "), plain.Textf("%d", c.live.Round.Leader)}},
 		{1, line{plain.Textf("N=%d K=%d f=%d d=%d", s.Nodes, s.Shards, s.Faults, s.Degree)}},
 		{3, line{health.Textf("%d up", up), muted.Textf(", quorum %d", c.rules.Quorum())}},
 		{4, line{plain.Textf("%.0f", c.live.Rates.TxPerSecond), muted.Text(" tx/s")}},
@@ -122,7 +121,7 @@ func nodesUp(s *report.Snapshot) int {
 // badge says whether the network is running, and whether the view follows it.
 func (c *console) badge() line {
 	var badge line
-	if c.frozen {
+	if c.frozen || c.class != nil && c.class.holdsView() {
 		badge = line{accent.Inverse().Text(" view frozen "), plain.Text(" ")}
 	}
 	switch {
@@ -133,9 +132,9 @@ func (c *console) badge() line {
 	case c.live.Status.Stall != "":
 		return append(badge, bad.Inverse().Text(" ! stalled "))
 	case c.frozen:
-		return append(badge, good.Text("▶ running "))
+		return append(badge, good.Text("▶ running"))
 	}
-	return line{good.Text("▶ live ")}
+	return line{good.Text("▶ live")}
 }
 
 // drawBanner explains a lost connection or a stall, and returns the rows that it took.
@@ -174,9 +173,13 @@ func (c *console) drawFooter(r region) {
 			limit -= gap
 		}
 	}
-	x := 1
+	x, taken := 1, map[string]bool{}
 	for _, b := range c.activeKeys() {
-		if b.quiet {
+		shadowed := taken[b.Keys()[0]]
+		for _, k := range b.Keys() {
+			taken[k] = true
+		}
+		if b.quiet || shadowed {
 			continue
 		}
 		if x+r.Width(keyHint(b)...) > limit {

@@ -164,6 +164,22 @@ func (k *class) text() line {
 	return text
 }
 
+// drawEarlier draws as many of the steps before this one as fit, and returns the rows that they took.
+func (k *class) drawEarlier(r region) int {
+	var lines []line
+	for _, scene := range slices.Backward(k.scenes[:max(0, k.at)]) {
+		step := append(r.Wrap(faint.Text(strings.ReplaceAll(scene.Text, "*", ""))), nil)
+		if len(step)+len(lines) > r.H {
+			break
+		}
+		lines = append(step, lines...)
+	}
+	for y, l := range lines {
+		r.Print(0, y, l...)
+	}
+	return len(lines)
+}
+
 func (k *class) draw(r region) {
 	c, text := k.c, k.text()
 	var stage, card region
@@ -183,6 +199,7 @@ func (k *class) draw(r region) {
 	if r.W >= sideBySide {
 		in = in.Inset(1, 1)
 		in = in.From(0, in.Paragraph(0, accent.Strong().Text(k.lesson.Title))+1)
+		in = in.From(0, k.drawEarlier(in.Sub(0, 0, in.W, in.H-len(in.Wrap(text...)))))
 	} else {
 		card.Sub(1, 0, card.W-2, 1).Print(0, 0, accent.Strong().Text(" "+k.lesson.Title+" "))
 	}

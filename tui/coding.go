@@ -50,17 +50,17 @@ From the decoded results each node reads which groups failed. The leader merges 
 
 func (s *codingScreen) keys() []binding {
 	c := s.c
-	follow := map[string]int{"left": -1, "h": -1, "<": -1, "right": 1, "l": 1, ">": 1}
 	half := "verifying"
 	if s.verifying {
 		half = "storing"
 	}
 	turn := bind("v", half, do(func() { s.verifying = !s.verifying }), "v", "up", "down", "k", "j")
+	turn.more = "in a small terminal, turn between how a node stores and how it verifies"
 	turn.quiet = roomy(region{W: c.width, H: c.height - 4})
 	return []binding{
-		bindSteps("←→", "node", follow, doBy(func(by int) { c.follow(c.followed + by) })),
-		bind("x", "pick it", do(func() { s.toggle(c.followed) }), "x", "enter"),
-		bind("r", "other K nodes", do(s.rotate)),
+		c.followAcross("node"),
+		bind("x", "pick it", do(func() { s.toggle(c.followed) }), "x", "enter").means("pick the node to decode from, or drop it"),
+		bind("r", "other K nodes", do(s.rotate)).means("decode from the next K nodes"),
 		turn,
 	}
 }
@@ -253,7 +253,10 @@ func (s *codingScreen) drawDecode(r region) {
 		} else if slices.Contains(loaded.picked, node) {
 			glyph = downGlyph
 		}
-		glyph.Style.Reverse = node == c.followed
+		if node == c.followed && t.pitch >= 3 {
+			glyph.Text = "▸" + glyph.Text
+		}
+		glyph.Style.Reverse = node == c.followed && t.pitch < 3
 		return glyph
 	})
 	y := t.y + gap

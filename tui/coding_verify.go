@@ -21,7 +21,7 @@ func (s *codingScreen) account(r region, title string) (region, *report.Coding) 
 		placeholder(frame(r, title, ""), "Waiting for the node to verify a block with payments in it.")
 		return r, nil
 	}
-	return frame(r, title, fmt.Sprintf("node %d · block %d", work.Node, work.Header.Height)), work
+	return frame(r, title, fmt.Sprintf("node %d · block %d", work.Node, work.Header.Height)).From(0, min(1, r.H/13)), work
 }
 
 func (s *codingScreen) drawChecksums(r region) {
@@ -75,7 +75,7 @@ func (s *codingScreen) drawResults(r region) {
 	if work == nil {
 		return
 	}
-	c, t := s.c, newRoster(in, s.c.rules.Nodes, rosterLabels, 1)
+	c, t := s.c, newRoster(in, s.c.rules.Nodes, rosterLabels, 4)
 	entries := func(glyph func(report.ColumnEntry) span) func(int) span {
 		return func(node int) span {
 			if i := slices.IndexFunc(work.Column, func(e report.ColumnEntry) bool { return e.Node == node }); i >= 0 {
@@ -93,6 +93,7 @@ func (s *codingScreen) drawResults(r region) {
 			corrected++
 		}
 	}
+	aside(in.From(t.end()+28, 0), 0, "Each result comes with a fingerprint w of the sender's outgoing strip. It must match this node's incoming strip, or the two are not of one block.")
 	t.numbers("from node", work.Node)
 	if t.pitch >= 3 && in.H >= 7 {
 		t.add(muted.Text("its w"), entries(func(e report.ColumnEntry) span { return muted.Text(shortHex(e.Fingerprint, 1)) }))
@@ -121,8 +122,30 @@ func (s *codingScreen) drawResults(r region) {
 	if corrected > 0 {
 		summary = warn.Textf("Any %d of the %d results fix the rest. %d did not fit: corrected.", c.rules.Dimension(work.Header.FirstSlot), len(work.Column), corrected)
 	}
-	in.Paragraph(t.y+min(1, (in.H-t.y)/2), summary)
+	gap := min(1, (in.H-t.y)/4)
+	y := in.Paragraph(t.y+gap, summary) + gap
+	if rows := rowResults(work); y+len(in.Wrap(rows...)) <= in.H {
+		in.Paragraph(y, rows...)
+	}
 	footnote(r, legend(checkGlyph(true), "fits"), legend(bad.Strong().Text("!"), "a proven lie"), legend(faint.Text("·"), "not in the quorum I"))
+}
+
+// rowResults is what the decoded results say of each plain row: zero if all of it is valid.
+func rowResults(work *report.Coding) line {
+	h, text := work.Header, line{plain.Text("Read off at the plain rows:")}
+	if work.Vector.Check(h.Groups()) != nil {
+		return nil
+	}
+	for from := range h.Shards() {
+		result := good.Text("\u00a0zero")
+		for layer := range h.Depth {
+			if work.Vector.Bit(from*h.Depth + layer) {
+				result = bad.Strong().Text("\u00a0not\u00a0zero")
+			}
+		}
+		text = append(text, outgoing.Text("  "+subscript("h", from)), result)
+	}
+	return text
 }
 
 // drawPartials shows each node's bit for some groups, and the bit of g that they merge into.
@@ -147,12 +170,10 @@ func (s *codingScreen) drawPartials(r region) {
 		}
 		return bitGlyph(vector.Bit(group))
 	}
-	t := newRoster(in, s.c.rules.Nodes, rosterLabels-3, 4)
-	if t.pitch > 1 {
-		t = newRoster(in, s.c.rules.Nodes, rosterLabels, 1)
-	}
+	t := newRoster(in, s.c.rules.Nodes, min(rosterLabels, max(8, in.W-s.c.rules.Nodes-4)), 4)
 	t.numbers("group", work.Node)
 	in.Print(t.end()+3, 0, muted.Text("g"))
+	aside(in.From(t.end()+28, 0), 0, "Each node signs a 1 for a group whose decoded result is not zero. Correct nodes agree, so only the true indicator gathers enough shares for a threshold signature.")
 	shown := groupsToShow(groups, (in.H-1)/t.rowHeight(), func(group int) bool {
 		return bit(work.Vector, group).Text == "1" || bit(work.Merged, group).Text == "1"
 	})

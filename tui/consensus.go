@@ -8,6 +8,7 @@ import (
 
 	"weft/chain"
 	"weft/node/report"
+	"weft/tui/internal/inspect"
 )
 
 type consensusScreen struct {
@@ -27,13 +28,12 @@ If a phase outlasts its timer, the nodes give up on the view, and the next node 
 }
 
 func (s *consensusScreen) keys() []binding {
-	follow := map[string]int{"left": -1, "h": -1, "<": -1, "right": 1, "l": 1, ">": 1}
 	return []binding{
 		bindSteps("↑↓", "past views", verticalSteps, func(by int) tea.Cmd {
 			s.views.move(by, len(s.past())+1)
 			return s.picked()
 		}),
-		bindSteps("←→", "follow a node", follow, doBy(func(by int) { s.c.follow(s.c.followed + by) })),
+		s.c.followAcross("follow a node"),
 	}
 }
 
@@ -91,7 +91,7 @@ func (*consensusScreen) layout(r region) map[string]region {
 	at := map[string]region{}
 	votes, middle := 7, 7
 	if roomy(r) {
-		votes, middle = 13, 12
+		votes, middle = 12, 12
 	}
 	at["votes"], r = r.SplitY(votes)
 	r, at["views"] = r.SplitY(middle)
@@ -102,7 +102,7 @@ func (*consensusScreen) layout(r region) map[string]region {
 func (s *consensusScreen) drawVotes(r region) {
 	c, v := s.c, s.chosen()
 	in := frame(r, "Votes", roundDetail(v.Round))
-	t := newRoster(in, c.rules.Nodes, 11, 1)
+	t := newRoster(in, c.rules.Nodes, rosterLabels, 13)
 	gap := min(1, in.H/(6+4*t.rowHeight()))
 	t.numbers("node", c.followed)
 	c.onNodeClick(t, c.follow)
@@ -127,7 +127,10 @@ func (s *consensusScreen) drawVotes(r region) {
 		if !v.FromLeader && len(tally.Voters) == 0 {
 			after[0] = muted.Text("unseen")
 		}
-		if room := in.W - t.end() - 16; room >= 12 {
+		if t.end()+1+in.Width(after...) > in.W {
+			label.Text = fmt.Sprintf("%.4s %d/%d", label.Text, len(tally.Voters), c.rules.Quorum())
+		}
+		if room := in.W - t.end() - 22; room >= 12 {
 			after = append(append(line{plain.Text(" ")}, bar(min(room, 40), ratio(len(tally.Voters), c.rules.Quorum()), style)...), after...)
 		}
 		t.add(label, func(node int) span {
@@ -146,7 +149,7 @@ func (s *consensusScreen) drawVotes(r region) {
 		row(label, tally, votedGlyph, "QC")
 	}
 	if len(v.TimedOut) > 0 {
-		row(warn.Text("gave up"), report.Tally{Voters: v.TimedOut, Certified: v.Failure != ""}, warn.Text("●"), "view ends")
+		row(warn.Text("gave up"), report.Tally{Voters: v.TimedOut, Certified: v.Failure != ""}, warn.Text("●"), "TC")
 	}
 	if v.Failure != "" {
 		in.Paragraph(t.y, warn.Text(sentence(v.Failure)))
@@ -157,11 +160,8 @@ func (s *consensusScreen) drawVotes(r region) {
 }
 
 func (s *consensusScreen) drawMessages(r region) {
-	v, total := s.chosen(), uint64(0)
-	for i := range v.Down {
-		total += v.Down[i].Messages + v.Up[i].Messages
-	}
-	detail := fmt.Sprintf("%d in view %d", total, v.View)
+	v := s.chosen()
+	detail := fmt.Sprintf("%d in view %d", inspect.Traffic(v.Round).Messages, v.View)
 	if !v.FromLeader {
 		detail += ", at this node"
 	}
@@ -218,7 +218,7 @@ func (s *consensusScreen) drawSafety(r region) {
 		}
 		return plain.Textf("block %d, view %d", b.Height, b.View)
 	}
-	rows := &sheet{region: in, indent: 11}
+	rows := &sheet{region: in, indent: 12}
 	rows.add("view", plain.Textf("%d, %s", n.View, n.Phase))
 	rows.add("decided", plain.Textf("block %d", n.Height))
 	rows.add("prepare QC", ballot(n.Prepared))
@@ -227,14 +227,14 @@ func (s *consensusScreen) drawSafety(r region) {
 	if left < 0.34 {
 		style = warn
 	}
-	rows.add("timer", append(bar(min(in.W-19, 30), left, style), plain.Text(" "+durationText(n.TimerLeftMS)))...)
+	rows.add("timer", append(bar(min(in.W-20, 30), left, style), plain.Text(" "+durationText(n.TimerLeftMS)))...)
 	aside(in, rows.y+1, "A locked node votes for no other block at that height, unless it sees a later prepare QC. When its timer runs out, it gives up on the view.")
 }
 
 func (s *consensusScreen) drawViews(r region) {
 	past := s.past()
 	s.c.drawTable(frame(r, "Views", ""), table{
-		columns: []column{{"view", 5, true}, {"leader", 6, true}, {"block", 5, true}, {"Q", 3, true}, {"took", 7, true}, {"outcome", 0, false}},
+		columns: []column{{"view", 5, true}, {"leader", 6, true}, {"block", 5, true}, {"Q", 3, true}, {"took", 7, true}, {"bytes", 7, true}, {"outcome", 0, false}},
 		rows:    len(past) + 1, list: &s.views, pick: s.picked,
 		cells: func(row int) []span {
 			v, ended := s.record(past, row)
@@ -247,7 +247,10 @@ func (s *consensusScreen) drawViews(r region) {
 					outcome.Text += " an earlier leader's block"
 				}
 			}
-			return []span{plain.Textf("%d", v.View), plain.Textf("%d", v.Leader), plain.Textf("%d", v.Height), plain.Textf("%d", v.Depth), took, outcome}
+			return []span{
+				plain.Textf("%d", v.View), plain.Textf("%d", v.Leader), plain.Textf("%d", v.Height), plain.Textf("%d", v.Depth),
+				took, muted.Text(bytesText(inspect.Traffic(v.Round).Bytes)), outcome,
+			}
 		},
 	})
 }

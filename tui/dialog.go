@@ -55,11 +55,14 @@ func (m *menu) draw(r region) {
 	for _, item := range m.items {
 		names, abouts = max(names, r.Width(plain.Text(item.name))), max(abouts, r.Width(plain.Text(item.about)))
 	}
-	box, _ := dialogFrame(r, m.title, names+abouts+2, len(m.items))
+	box, in := dialogFrame(r, m.title, names+abouts+2, len(m.items))
 	m.c.drawTable(box.Inset(1, 1), table{
 		columns: []column{{width: names}, {}}, rows: len(m.items), list: &m.list, pick: m.choose,
 		cells: func(i int) []span { return []span{strong.Text(m.items[i].name), muted.Text(m.items[i].about)} },
 	})
+	if in.W < names+abouts+2 {
+		footnote(box, line{plain.Text(m.items[m.list.at].about)}) // it may be cut short above
+	}
 }
 
 // question asks before something that cannot be undone. Only y agrees, so that

@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -31,7 +32,7 @@ type term struct{ name, meaning string }
 func keyTerms(keys []binding) []term {
 	var terms []term
 	for _, b := range keys {
-		terms = append(terms, term{b.Help().Key, b.Help().Desc})
+		terms = append(terms, term{b.Help().Key, cmp.Or(b.more, b.Help().Desc)})
 	}
 	return terms
 }

@@ -12,6 +12,8 @@ import (
 type binding struct {
 	key.Binding
 	run func(pressed string) tea.Cmd
+	// more, unless empty, is what the help says in place of the footer's word or two.
+	more string
 	// quiet keeps it out of the footer.
 	quiet bool
 }
@@ -42,6 +44,8 @@ func bindSteps(label, help string, steps map[string]int, move func(by int) tea.C
 
 func stride(step int) int { return max(2*step, 1-2*step) }
 
+func (b binding) means(more string) binding { b.more = more; return b }
+
 func (b binding) quietly() binding { b.quiet = true; return b }
 
 // do and doBy adapt a change that needs no command.
@@ -61,8 +65,11 @@ var (
 	horizontalSteps = map[string]int{"left": -1, "h": -1, "right": 1, "l": 1}
 )
 
-func (c *console) followKey() binding {
-	return bindSteps("</>", "follow a node", map[string]int{"<": -1, ">": 1}, doBy(func(by int) { c.follow(c.followed + by) }))
+func (c *console) followNext(by int) { c.follow(c.followed + by) }
+
+// followAcross gives the left and right keys to choosing the followed node.
+func (c *console) followAcross(help string) binding {
+	return bindSteps("←→", help, horizontalSteps, doBy(c.followNext)).means("follow another node")
 }
 
 // networkKeys work on every screen. The footer offers the controls only where they work.
@@ -75,20 +82,20 @@ func (c *console) networkKeys() []binding {
 		freeze = "go live"
 	}
 	controls := []binding{
-		bind("space", pause, c.togglePause, " "),
-		bind(".", "step", c.step),
-		bind("t", "try a theft", c.tryTheft),
-		bindSteps("+/-", "speed", map[string]int{"+": 1, "=": 1, "-": -1, "_": -1}, c.changeSpeed),
-		bind("a", "attack", do(c.openAttacks)),
+		bind("space", pause, c.togglePause, " ").means("pause or resume the network, timers included"),
+		bind(".", "step", c.step).means("run one phase"),
+		bind("t", "try a theft", c.tryTheft).means("try a theft, and hold the block that catches it"),
+		bindSteps("+/-", "speed", map[string]int{"+": 1, "=": 1, "-": -1, "_": -1}, c.changeSpeed).means("run faster or slower"),
+		bind("a", "attack", do(c.openAttacks)).means("try a theft, a forgery or a double spend"),
 	}
 	for i := range controls {
 		controls[i].quiet = !c.live.Status.Testnet
 	}
 	return slices.Insert(append(controls,
-		bind("f", freeze, do(c.toggleFreeze)),
-		bind("/", "search", do(c.chain.openSearch)),
-		bind("L", "log", do(c.openLogs)),
-	), 3, bind("s", "send", c.wallet.openSend))
+		bind("f", freeze, do(c.toggleFreeze)).means("freeze the view while the network goes on, or go live"),
+		bind("/", "search", do(c.chain.openSearch)).means("search the chain"),
+		bind("L", "log", do(c.openLogs)).means("read the nodes' log"),
+	), 3, bind("s", "send", c.wallet.openSend).means("send coins"))
 }
 
 func (c *console) toggleFreeze() {
@@ -109,6 +116,7 @@ func (c *console) frameKeys() []binding {
 		bindSteps("1-8", "go to a screen", tabs, doBy(c.show)).quietly(),
 		bindSteps("tab", "next screen; with shift, the one before", map[string]int{"tab": 1, "shift+tab": -1},
 			doBy(func(by int) { c.show(c.tab + by) })).quietly(),
+		bindSteps("</>", "follow another node", map[string]int{"<": -1, ">": 1}, doBy(c.followNext)).quietly(),
 		bind("esc", "go back, or back to the live view", do(c.thaw)).quietly(),
 	}
 }

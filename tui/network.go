@@ -37,12 +37,13 @@ func (s *networkScreen) keys() []binding {
 		link = "rejoin"
 	}
 	controls := []binding{
-		bind("x", power, func() tea.Cmd { return c.control(report.Command{Action: report.Action(power), Nodes: []int{n.Node}}) }),
-		bind("w", "wipe", do(func() { s.askWipe(n.Node) })),
-		bind("i", link, func() tea.Cmd { return s.toggleIsolation(n.Node) }),
-		bind("H", "heal", func() tea.Cmd { return c.control(report.Command{Action: report.Heal}) }),
-		bind("b", "behaviour", do(func() { s.openBehaviours(n) }), "b", "enter"),
-		bind("T", "traffic", do(s.openTraffic)),
+		bind("x", power, func() tea.Cmd { return c.control(report.Command{Action: report.Action(power), Nodes: []int{n.Node}}) }).
+			means("stop the chosen node, or start it"),
+		bind("w", "wipe", do(func() { s.askWipe(n.Node) })).means("delete its blocks, so that it must repair"),
+		bind("i", link, func() tea.Cmd { return s.toggleIsolation(n.Node) }).means("cut it off from the rest, or let it rejoin"),
+		bind("H", "heal", func() tea.Cmd { return c.control(report.Command{Action: report.Heal}) }).means("heal every link"),
+		bind("b", "behaviour", do(func() { s.openBehaviours(n) }), "b", "enter").means("make it Byzantine, or honest"),
+		bind("T", "traffic", do(s.openTraffic)).means("set the background traffic"),
 	}
 	for i := range controls {
 		controls[i].quiet = !c.live.Status.Testnet

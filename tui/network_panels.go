@@ -38,13 +38,13 @@ func (s *networkScreen) drawNodes(r region) {
 	c.drawTable(in, table{
 		columns: []column{
 			{"node", 5, true}, {"state", states, false}, {"behaviour", behaviours, false}, {"height", 6, true}, {"view", 5, true},
-			{"sent", 7, true}, {"stored", 7, true}, {"received", 8, true}, {"pending", 7, true}, {"peers", 5, true},
+			{"stored", 7, true}, {"sent", 7, true}, {"received", 8, true}, {"pending", 7, true}, {"peers", 5, true},
 		},
 		rows: len(snap.Nodes), list: &s.nodes, pick: do(func() { c.follow(s.nodes.at) }),
 		cells: func(i int) []span {
 			n := snap.Nodes[i]
 			name, behaviour, height := plain.Textf("%d", i), muted.Text(string(n.Behaviour)), plain.Textf("%d", n.Height)
-			if i == snap.Status.Leader {
+			if i == snap.Round.Leader {
 				name = leaderGlyph.Style.Textf("★ %d", i)
 			}
 			if byzantine(n) {
@@ -57,7 +57,7 @@ func (s *networkScreen) drawNodes(r region) {
 			if n.State != report.Running && n.State != report.Repairing {
 				return append(cells, slices.Repeat([]span{faint.Text("–")}, 5)...)
 			}
-			return append(cells, plain.Text(bytesText(n.Counters.SentBytes)), plain.Text(bytesText(n.StorageBytes)),
+			return append(cells, plain.Text(bytesText(n.StorageBytes)), plain.Text(bytesText(n.Counters.SentBytes)),
 				plain.Text(bytesText(n.Counters.ReceivedBytes)), plain.Textf("%d", n.Pending), plain.Textf("%d", n.Peers))
 		},
 	})

@@ -36,7 +36,6 @@ func (s *overviewScreen) keys() []binding {
 		bindSteps("↑↓", "light another outgoing strip", verticalSteps, light(&c.cursor.From)).quietly(),
 		bindSteps("←→", "light another incoming strip", horizontalSteps, light(&c.cursor.To)).quietly(),
 		bind("enter", "look into this block", do(func() { s.open(c.cursor) })).quietly(),
-		c.followKey().quietly(),
 	}
 }
 
@@ -97,7 +96,8 @@ func (s *overviewScreen) drawShare(r region) {
 	if c.grid != nil && c.grid.Depth > 0 {
 		strips, block := inspect.StripBytes(c.rules.Params, c.grid.Depth), inspect.BlockBytes(c.rules.Params, c.grid.Depth)
 		in.Print(0, y, bar(in.W, ratio(strips, block), accent)...)
-		in.Print(0, y+1, strong.Text(bytesText(strips)), muted.Textf(" of a %s block", bytesText(block)))
+		x := in.Print(0, y+1, strong.Text(bytesText(strips)), muted.Text(" out of "+bytesText(block)))
+		aside(in.Row(y+1).From(x+1, 0), 0, "in the block")
 		y += 3
 	}
 	if c.rules.Shards == 1 {
@@ -175,10 +175,8 @@ func (s *overviewScreen) drawBlocks(r region) {
 func (c *console) drawEvents(r region) {
 	in, y := frame(r, "Events", ""), 0
 	for _, e := range slices.Backward(c.snap.Events) {
-		routine := e.Kind == report.BlockEvent || e.Kind == report.ControlEvent && strings.HasPrefix(e.Reason, "ran ")
-		if !routine && y < in.H {
-			in.Print(0, y, muted.Text(clockText(e.Time)+"  "), eventText(e))
-			y++
+		if step := e.Kind == report.ControlEvent && strings.HasPrefix(e.Reason, "ran "); !step && y < in.H {
+			y = in.From(in.Print(0, y, muted.Text(clockText(e.Time)+"  ")), 0).Paragraph(y, eventText(e))
 		}
 	}
 	if y == 0 {

@@ -103,7 +103,7 @@ func (c *console) drawMatrix(r region, showCursor bool, pick func(chain.Place)) 
 	m := newMatrix(frame(r, title, detail), c.grid)
 	litRow, litCol := c.cursor.From/m.bin, c.cursor.To/m.bin
 	m.drawRules()
-	m.light(litRow, litCol)
+	m.light(litRow, litCol, !c.theme.Tinted())
 	m.drawLabels(litRow, litCol)
 	for row := range m.side {
 		m.drawIndicator(row)
@@ -170,10 +170,21 @@ func (m matrix) drawRules() {
 	across(1+last, "└", "┴", "┘", "─")
 }
 
-func (m matrix) light(row, col int) {
+func (m matrix) light(row, col int, outlined bool) {
+	if m.ruled && outlined {
+		x, y := m.left+col*(m.w+1), 1+row*(m.h+1)
+		outline(m.Sub(x, 1, m.w+2, m.side*(m.h+1)+1), canvas.Incoming)
+		outline(m.Sub(m.left, y, m.side*(m.w+1)+1, m.h+2), canvas.Outgoing)
+	}
 	m.Sub(m.left+1, 1+m.gap+row*(m.h+m.gap), m.side*(m.w+1)-1, m.h).Tint(canvas.OutgoingFill)
 	m.Sub(m.left+1+col*(m.w+1), 1+m.gap, m.w, m.side*(m.h+m.gap)-m.gap).Tint(canvas.IncomingFill)
 	m.cell(row, col).Tint(canvas.CrossingFill)
+}
+
+func outline(r region, ink canvas.Ink) {
+	for _, edge := range r.Edges() {
+		edge.Recolour(ink)
+	}
 }
 
 func (m matrix) drawLabels(litRow, litCol int) {

@@ -64,10 +64,16 @@ func Run(ctx context.Context, o Options) error {
 	dark := o.Background == Dark || o.Background != Light && lipgloss.HasDarkBackground()
 	theme := canvas.NewTheme(lipgloss.ColorProfile(), dark)
 	c := newConsole(ctx, o, theme)
-	_, err := tea.NewProgram(c, tea.WithContext(ctx), tea.WithAltScreen(), tea.WithMouseCellMotion(),
-		tea.WithFPS(framesPerSecond), tea.WithoutSignalHandler()).Run()
+	_, err := tea.NewProgram(c, programOptions(ctx)...).Run()
 	if err != nil && (ctx.Err() == nil || errors.Is(err, tea.ErrProgramPanic)) {
 		return errors.Join(fmt.Errorf("running the console: %w", err), c.close())
 	}
 	return c.close()
+}
+
+// programOptions leaves signals to the caller, who ends ctx for one.
+func programOptions(ctx context.Context) []tea.ProgramOption {
+	return []tea.ProgramOption{
+		tea.WithContext(ctx), tea.WithAltScreen(), tea.WithMouseCellMotion(), tea.WithFPS(framesPerSecond), tea.WithoutSignalHandler(),
+	}
 }

@@ -12,7 +12,7 @@ import (
 
 // How much of an account the Wallet screen fetches.
 const (
-	shownCoins   = 200
+	shownCoins   = 1000
 	shownHistory = 40
 )
 
@@ -181,7 +181,7 @@ func (*walletScreen) layout(r region) map[string]region {
 	at := map[string]region{}
 	left, payments, account := 30, 5, 6
 	if roomy(r) {
-		left, payments, account = 48, 10, 12
+		left, payments, account = 48, 10, 9
 	}
 	r, at["payments"] = r.SplitY(r.H - payments)
 	at["accounts"], r = r.SplitX(left)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"weft/chain"
 	"weft/wallet"
 )
 
@@ -59,15 +60,30 @@ func (s *walletScreen) drawAccount(r region) {
 	if !s.activity.ready() || s.activity.key.address != a.Address {
 		return
 	}
-	var coins line
-	for _, coin := range s.activity.value.coins.Coins {
-		style := muted
-		if coin.Pending {
-			style = warn
+	in.Paragraph(y, coinRuns(s.activity.value.coins)...)
+}
+
+// coinRuns lists coins, with neighbouring slots as one range, and marks those that a payment has claimed.
+func coinRuns(page chain.CoinPage) line {
+	var runs line
+	for coins := page.Coins; len(coins) > 0; {
+		first, n := coins[0], 1
+		for n < len(coins) && coins[n].Pending == first.Pending && coins[n].Coin == (chain.Coin{Community: first.Community, Slot: first.Slot + uint32(n)}) {
+			n++
 		}
-		coins = append(coins, style.Textf("%s ", coin.Coin))
+		run := muted.Text(first.String())
+		if n > 1 {
+			run.Text += fmt.Sprintf("–%d", coins[n-1].Slot)
+		}
+		if first.Pending {
+			run = accent.Text("□" + run.Text)
+		}
+		runs, coins = append(runs, run, plain.Text("  ")), coins[n:]
 	}
-	in.Paragraph(y, coins...)
+	if page.Next != "" {
+		runs = append(runs, muted.Text("…"))
+	}
+	return runs
 }
 
 func (s *walletScreen) drawHistory(r region) {
@@ -119,7 +135,7 @@ func outcomeText(o wallet.Outcome) span {
 func (s *walletScreen) drawTransfers(r region) {
 	in := frame(r, "Payments", "from this console")
 	if len(s.transfers) == 0 {
-		placeholder(in, "Press s to send coins, and follow them here until they are confirmed.")
+		placeholder(in, "What you send appears here, from pending to confirmed.")
 	}
 	for y, t := range s.transfers[:min(len(s.transfers), in.H)] {
 		width := clamp(in.W/3, 20, 44)

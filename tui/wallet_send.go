@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -76,6 +77,9 @@ func (s *walletScreen) openSend() tea.Cmd {
 		names, coins := [2]string{from.value(), to.value()}, *coins
 		resolve := func(ctx context.Context, _ *wallet.Keystore, session *wallet.Session) (ends [2]wallet.Account, err error) {
 			for i, name := range names {
+				if address, err := chain.ParseAddress(name); err == nil {
+					name = cmp.Or(session.Names()[address], name)
+				}
 				if ends[i], err = session.Resolve(strings.TrimSpace(name)); err != nil {
 					return ends, err
 				}

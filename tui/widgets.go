@@ -37,7 +37,7 @@ func legend(glyph span, meaning string) line { return line{glyph, muted.Text(" "
 
 // placeholder says, in the middle of a region, why there is nothing else in it.
 func placeholder(r region, text string) {
-	lines := r.Sub(0, 0, min(r.W, 64), r.H).Wrap(muted.Text(text))
+	lines := r.Sub(0, 0, min(r.W, 72), r.H).Wrap(muted.Text(text))
 	for i, l := range lines {
 		r.Centre(max(0, r.H-len(lines))/2+i, l...)
 	}
@@ -188,7 +188,7 @@ func drawColumns(r region, values []int, style func(i int) canvas.Style) {
 		return
 	}
 	levels, top := []rune(" ▁▂▃▄▅▆▇█"), slices.Max(values)
-	pitch := clamp(r.W/32, 1, 2)
+	const pitch = 2
 	first := max(0, len(values)-r.W/pitch)
 	for i := first; i < len(values); i++ {
 		eighths := max(1, int(math.Ceil(ratio(values[i], top)*float64(8*r.H))))

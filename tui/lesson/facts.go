@@ -49,12 +49,9 @@ var facts = map[string]func(*Run) value{
 	"prepare_votes":   func(r *Run) value { return number(len(r.snap.Round.Tallies[0].Voters)) },
 	"precommit_votes": func(r *Run) value { return number(len(r.snap.Round.Tallies[1].Voters)) },
 	"commit_votes":    func(r *Run) value { return number(len(r.snap.Round.Tallies[2].Voters)) },
-	"messages": func(r *Run) value {
-		total := uint64(0)
-		for i, down := range r.snap.Round.Down {
-			total += down.Messages + r.snap.Round.Up[i].Messages
-		}
-		return number(total)
+	"messages":        func(r *Run) value { return number(inspect.Traffic(r.snap.Round).Messages) },
+	"strip_percent": func(r *Run) value {
+		return number(100 * r.snap.Round.Down[0].Bytes / max(1, inspect.Traffic(r.snap.Round).Bytes))
 	},
 
 	// The block on show.
@@ -208,11 +205,14 @@ func (r *Run) nextView() uint64 {
 	return r.snap.Round.View + 1
 }
 
-// bystander is the node that is furthest from leading, but for the one that answers.
+// bystander is the node that is furthest from leading. It is not the one that
+// leads now, nor the one that answers, which takes in the lesson's payments.
 func bystander(r *Run) value {
-	node := r.rules.Leader(r.nextView() + uint64(r.rules.Nodes) - 1)
-	if node == r.snap.Status.Node {
-		node = (node + r.rules.Nodes - 1) % r.rules.Nodes
+	n, next := r.rules.Nodes, r.rules.Leader(r.nextView())
+	for back := 1; back < n; back++ {
+		if node := (next + n - back) % n; node != r.snap.Round.Leader && node != r.snap.Status.Node {
+			return number(node)
+		}
 	}
-	return number(node)
+	return number(next)
 }

@@ -38,6 +38,11 @@ func (r Region) SplitX(columns int) (left, right Region) {
 	return r.Sub(0, 0, columns, r.H), r.From(max(0, columns), 0)
 }
 
+// Edges returns the outermost rows and columns of r.
+func (r Region) Edges() [4]Region {
+	return [4]Region{r.Row(0), r.Row(r.H - 1), r.Sub(0, 0, 1, r.H), r.Sub(r.W-1, 0, 1, r.H)}
+}
+
 // Contains reports whether a position on the canvas is in r.
 func (r Region) Contains(x, y int) bool { return x >= r.X && x < r.X+r.W && y >= r.Y && y < r.Y+r.H }
 
@@ -110,6 +115,9 @@ func (r Region) Clear() {
 // Tint changes the background of r.
 func (r Region) Tint(fill Fill) { r.each(func(c *cell) { c.style.Fill = fill }) }
 
+// Recolour changes the ink of all that is in r.
+func (r Region) Recolour(ink Ink) { r.each(func(c *cell) { c.style.Ink = ink }) }
+
 // Fade makes r recede, so that something else stands out.
 func (r Region) Fade() { r.each(func(c *cell) { c.style = Style{Ink: Faint} }) }
 
@@ -138,7 +146,7 @@ var heavy = map[string]string{"─": "━", "│": "┃", "╭": "┏", "╮": "
 
 // Light makes the faint border of r heavy and bright, and leaves the titles in it alone.
 func (r Region) Light(style Style) {
-	for _, edge := range []Region{r.Row(0), r.Row(r.H - 1), r.Sub(0, 0, 1, r.H), r.Sub(r.W-1, 0, 1, r.H)} {
+	for _, edge := range r.Edges() {
 		edge.each(func(c *cell) {
 			if glyph, ok := heavy[c.text]; ok && c.style.Ink == Faint {
 				*c = cell{glyph, style}

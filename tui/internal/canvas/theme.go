@@ -73,10 +73,16 @@ var (
 		Incoming: {"183", "91", "5"},
 	}
 	fills = map[Fill]shade{
-		OutgoingFill:  {"17", "195", ""},
-		IncomingFill:  {"53", "225", ""},
-		CrossingFill:  {"54", "189", ""},
+		OutgoingFill:  {"235", "195", ""},
+		IncomingFill:  {"235", "225", ""},
+		CrossingFill:  {"237", "189", ""},
 		SelectionFill: {"237", "254", ""},
+	}
+	// tints replace fills where any colour can be had. The 256 have no quiet dark ones.
+	tints = map[Fill]shade{
+		OutgoingFill: {"#14213a", "#e2edff", ""},
+		IncomingFill: {"#271a38", "#f4e6fc", ""},
+		CrossingFill: {"#302e5c", "#d9d6fa", ""},
 	}
 )
 
@@ -97,12 +103,17 @@ type sequence struct{ start, end string }
 // colour, and keeps bold, faint and reverse video.
 func NewTheme(profile termenv.Profile, dark bool) *Theme {
 	renderer := lipgloss.NewRenderer(io.Discard)
-	renderer.SetColorProfile(termenv.ANSI256)
+	renderer.SetColorProfile(termenv.TrueColor) // each colour is already one that the terminal has
 	return &Theme{profile: profile, dark: dark, renderer: renderer, sequences: map[Style]sequence{}}
 }
 
 // Colourless reports whether colour is off.
 func (t *Theme) Colourless() bool { return t.profile == termenv.Ascii }
+
+// Tinted reports whether the fills of the two strips have colours of their own.
+func (t *Theme) Tinted() bool {
+	return t.profile == termenv.TrueColor || t.profile == termenv.ANSI256 && !t.dark
+}
 
 func (t *Theme) colour(s shade) string {
 	switch {
@@ -126,7 +137,11 @@ func (t *Theme) sequence(s Style) sequence {
 	} else if s.Ink == Faint {
 		style = style.Faint(true)
 	}
-	if fill := t.colour(fills[s.Fill]); fill != "" {
+	background := fills[s.Fill]
+	if tint, ok := tints[s.Fill]; ok && t.profile == termenv.TrueColor {
+		background = tint
+	}
+	if fill := t.colour(background); fill != "" {
 		style = style.Background(lipgloss.Color(fill))
 	} else if s.Fill == SelectionFill {
 		style = style.Bold(true)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"weft/chain"
+	"weft/node/report"
 )
 
 // StripBytes is what one node receives of a block of the given depth: both its coded strips.
@@ -14,6 +15,15 @@ func StripBytes(p chain.Params, depth int) int {
 // BlockBytes is the size of a plain block of the given depth, empty places included.
 func BlockBytes(p chain.Params, depth int) int {
 	return p.Shards * p.Shards * depth * chain.TransactionSize
+}
+
+// Traffic adds up a round's messages, both ways.
+func Traffic(round report.Round) (total report.Flow) {
+	for i, down := range round.Down {
+		total.Messages += down.Messages + round.Up[i].Messages
+		total.Bytes += down.Bytes + round.Up[i].Bytes
+	}
+	return total
 }
 
 // Bytes writes a size in decimal units, to two or three figures.
