@@ -1,11 +1,5 @@
 package gf256
 
-import (
-	"os"
-	"slices"
-	"strings"
-)
-
 //go:generate go run -C asmgen .
 
 // A kernel is an implementation of four routines, which trust their callers to
@@ -40,15 +34,8 @@ var kernels = [...]struct {
 	neon:     {"neon", 4},
 }
 
-var active = choose(os.Getenv("WEFT_KERNEL"), supported())
-
-// choose returns the named kernel if it is offered, and otherwise the first.
-func choose(name string, offered []kernel) kernel {
-	i := slices.IndexFunc(offered, func(k kernel) bool { return strings.EqualFold(kernels[k].name, name) })
-	return offered[max(i, 0)]
-}
+var active = supported()[0]
 
 // Kernel names the vector code in use: "gfni" (with AVX-512), "avx2", "neon" or
-// "portable". That is the fastest that the CPU has, unless the environment
-// variable WEFT_KERNEL names another one that it has.
+// "portable". That is the fastest that the CPU has and GODEBUG leaves on.
 func Kernel() string { return kernels[active].name }

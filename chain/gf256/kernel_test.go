@@ -68,14 +68,6 @@ func TestField(t *testing.T) {
 	}
 }
 
-func TestChoose(t *testing.T) {
-	for name, want := range map[string]kernel{"": avx2, "portable": portable, "Portable": portable, "gfni": avx2, "mmx": avx2} {
-		if got := choose(name, []kernel{avx2, portable}); got != want {
-			t.Errorf("%q chose %s, want %s", name, kernels[got].name, kernels[want].name)
-		}
-	}
-}
-
 func TestAddAndMulAdd(t *testing.T) {
 	eachKernel(t, func(t *testing.T) {
 		r := newNoise()

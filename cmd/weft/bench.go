@@ -134,8 +134,13 @@ func (f *benchFlags) measure(command *cobra.Command, p chain.Params) (bench.Resu
 		fmt.Fprint(progress, "warming up")
 		defer fmt.Fprint(progress, rubOut)
 		config.Progress = func(at bench.Progress) {
-			fmt.Fprintf(progress, rubOut+"%.0f s: %s, %d confirmed", at.Elapsed.Seconds(), counted(at.Blocks, "block"), at.Confirmed)
+			if fmt.Fprintf(progress, rubOut+"%.0f s: %s", at.Elapsed.Seconds(), counted(at.Blocks, "block")); at.Confirmed > 0 {
+				fmt.Fprintf(progress, ", %d confirmed", at.Confirmed)
+			}
 		}
+	}
+	if f.virtual {
+		return bench.RunVirtual(command.Context(), config)
 	}
 	return bench.Run(command.Context(), config)
 }

@@ -10,10 +10,11 @@ import (
 
 	"weft/chain"
 	"weft/node/report"
+	"weft/node/sim"
 	"weft/node/testnet"
 )
 
-// warmUp is how many blocks are left out: the backlog and the heap are still
+// warmUp is how many blocks are not timed: the heap is still
 // growing, and on a slow link the timers have yet to learn from f+1 leaders.
 func (c Config) warmUp() int {
 	if c.BytesPerSecond > 0 {
@@ -46,7 +47,7 @@ func Run(ctx context.Context, c Config) (_ Result, err error) {
 	load := newLoad(c.Params, c.Seed)
 	net, err := testnet.Start(ctx, testnet.Config{
 		Wish:           chain.Wish{Nodes: c.Params.Nodes, Shards: c.Params.Shards, Faults: c.Params.Faults, Preset: c.Params.Preset},
-		BytesPerSecond: c.BytesPerSecond, Funds: load.funds,
+		BytesPerSecond: c.BytesPerSecond, Funds: load.funds, Paused: true,
 	})
 	if err != nil {
 		return Result{}, err
@@ -74,74 +75,120 @@ func Run(ctx context.Context, c Config) (_ Result, err error) {
 	return result, nil
 }
 
-// measure counts from the end of one block to the end of another.
+// measure counts bytes between two moments at which the network is at rest, so
+// that they belong to whole blocks. It times only the blocks after the warm-up.
 func measure(ctx context.Context, c Config, net *testnet.Network, load *load) (Result, error) {
-	var first reading
-	var latencies []time.Duration
-	t := Totals{Params: c.Params}
-	for height, warm := uint64(1), 0; ; height++ {
-		if _, err := net.AwaitHeight(ctx, height); err != nil {
-			return Result{}, err
-		}
-		proof, err := net.Proof(ctx, height)
-		if err != nil {
-			return Result{}, err
-		}
-		waited, h := load.settle(proof), proof.Header
-		full := c.Params.DepthLimit(h.FirstSlot+uint32(h.Groups())) == 0
-		if warm < c.warmUp() {
-			if full {
-				return Result{}, fmt.Errorf("the shards, of %d slots, filled up before there was anything to measure: give this protocol more nodes", c.Params.Capacity())
-			}
-			if h.Depth > 0 {
-				warm++
-			}
-			if first, err = read(ctx, net); err != nil {
-				return Result{}, err
-			}
-			continue
-		}
-		latencies = append(latencies, waited...)
-		t.Blocks, t.Confirmed, t.Places = t.Blocks+1, t.Confirmed+len(waited), t.Places+len(h.Spends)
-		elapsed := time.Since(first.at)
-		if c.Progress != nil {
-			c.Progress(Progress{elapsed, t.Blocks, t.Confirmed})
-		}
-		if t.Confirmed > 0 && elapsed >= c.Duration || full {
-			break
-		}
+	select {
+	case <-load.primed:
+	case <-ctx.Done():
+		return Result{}, ctx.Err()
 	}
-	last, err := read(ctx, net)
+	before, err := net.Snapshot(ctx, -1)
 	if err != nil {
 		return Result{}, err
 	}
-	t.SentByKind = map[string]report.Flow{}
-	for i, node := range last.nodes {
-		before, after := first.nodes[i].Counters, node.Counters
-		t.SentByNode = append(t.SentByNode, after.SentBytes-before.SentBytes)
-		for kind, flow := range after.Sent {
-			sum := t.SentByKind[kind]
-			t.SentByKind[kind] = report.Flow{
-				Messages: sum.Messages + flow.Messages - before.Sent[kind].Messages,
-				Bytes:    sum.Bytes + flow.Bytes - before.Sent[kind].Bytes,
+	if _, err := net.Control(ctx, report.Command{Action: report.Resume}); err != nil {
+		return Result{}, err
+	}
+	timed, err := follow(ctx, c, net, load)
+	if err != nil {
+		return Result{}, err
+	}
+	for atRest := false; !atRest; {
+		if _, err := net.Control(ctx, report.Command{Action: report.Step}); err != nil {
+			return Result{}, err
+		}
+		status, err := net.Status(ctx)
+		if err != nil {
+			return Result{}, err
+		}
+		atRest = status.Phase == chain.NewView
+	}
+	after, err := net.Snapshot(ctx, -1)
+	if err != nil {
+		return Result{}, err
+	}
+
+	entry := after.Nodes[0].Counters
+	t := totals{params: c.Params, blocks: int(entry.Blocks), confirmed: int(entry.Confirmed), places: int(entry.Places), sentByKind: map[string]report.Flow{}}
+	for i, node := range after.Nodes {
+		old := before.Nodes[i].Counters
+		t.sentByNode = append(t.sentByNode, node.Counters.SentBytes-old.SentBytes)
+		for kind, flow := range node.Counters.Sent {
+			sum := t.sentByKind[kind]
+			t.sentByKind[kind] = report.Flow{
+				Messages: sum.Messages + flow.Messages - old.Sent[kind].Messages,
+				Bytes:    sum.Bytes + flow.Bytes - old.Sent[kind].Bytes,
 			}
 		}
 	}
-	result := t.Result()
-	result.ViewChanges = int(last.nodes[0].Counters.ViewChanges - first.nodes[0].Counters.ViewChanges)
-	result.setTimes(last.at.Sub(first.at), last.cpu-first.cpu, latencies)
+	result := t.result()
+	result.ViewChanges = int(entry.ViewChanges)
+	result.setTimes(timed)
 	return result, nil
 }
 
-// reading is every counter at one moment.
-type reading struct {
-	at    time.Time
-	cpu   time.Duration
-	nodes []report.NodeStatus
+// timing covers the blocks after the warm-up, with a latency for each payment.
+type timing struct {
+	elapsed, cpu time.Duration
+	latencies    []time.Duration
 }
 
-func read(ctx context.Context, net *testnet.Network) (reading, error) {
-	s, err := net.Snapshot(ctx, -1)
-	cpu, _ := usage()
-	return reading{time.Now(), cpu, s.Nodes}, err
+// follow feeds each block back to the load, until the time is up or the shards are full.
+func follow(ctx context.Context, c Config, net *testnet.Network, load *load) (t timing, err error) {
+	var began time.Time
+	var cpuBefore time.Duration
+	for height, blocks := uint64(1), -c.warmUp(); ; height++ {
+		if _, err := net.AwaitHeight(ctx, height); err != nil {
+			return t, err
+		}
+		proof, err := net.Proof(ctx, height)
+		if err != nil {
+			return t, err
+		}
+		waited, h := load.settle(proof), proof.Header
+		full := c.Params.DepthLimit(h.FirstSlot+uint32(h.Groups())) == 0
+		if len(waited) > 0 {
+			blocks++
+		}
+		cpu, _ := usage()
+		if blocks <= 0 {
+			if full {
+				return t, fmt.Errorf("the shards, of %d slots, filled up before there was anything to measure: give this protocol more nodes", c.Params.Capacity())
+			}
+			began, cpuBefore = time.Now(), cpu
+			continue
+		}
+		t = timing{time.Since(began), cpu - cpuBefore, append(t.latencies, waited...)}
+		if c.Progress != nil {
+			c.Progress(Progress{t.elapsed, blocks, len(t.latencies)})
+		}
+		if t.elapsed >= c.Duration || full {
+			return t, nil
+		}
+	}
+}
+
+// virtualBlocks is enough to count bytes, which vary only with the fill.
+const virtualBlocks = 4
+
+// RunVirtual counts the bytes of a few blocks on the simulator's network. The
+// messages and their encoding are the real ones, without libp2p's framing.
+func RunVirtual(ctx context.Context, c Config) (Result, error) {
+	began := time.Now()
+	used, err := sim.Measure(ctx, sim.Load{Params: c.Params, Blocks: virtualBlocks, Seed: c.Seed, Progress: func(blocks int) {
+		if c.Progress != nil {
+			c.Progress(Progress{Elapsed: time.Since(began), Blocks: blocks})
+		}
+	}})
+	if err != nil {
+		return Result{}, err
+	}
+	t := totals{params: c.Params, blocks: used.Blocks, confirmed: used.Confirmed, places: used.Places, sentByKind: used.ByKind}
+	for _, flow := range used.ByNode {
+		t.sentByNode = append(t.sentByNode, flow.Bytes)
+	}
+	result := t.result()
+	result.Virtual = true
+	return result, nil
 }

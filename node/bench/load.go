@@ -31,6 +31,8 @@ type load struct {
 	service report.Service
 	// room has a token for each payment that waits.
 	room chan struct{}
+	// primed is closed once the backlog has first been filled.
+	primed chan struct{}
 
 	mu        sync.Mutex
 	submitted map[chain.Coin]time.Time
@@ -43,7 +45,7 @@ type account struct {
 
 // newLoad draws the same number of accounts in every community.
 func newLoad(p chain.Params, seed uint64) *load {
-	l := &load{params: p, random: rand.New(rand.NewPCG(seed, 0)), byOwner: map[chain.Address]*account{}, submitted: map[chain.Coin]time.Time{}}
+	l := &load{params: p, random: rand.New(rand.NewPCG(seed, 0)), byOwner: map[chain.Address]*account{}, submitted: map[chain.Coin]time.Time{}, primed: make(chan struct{})}
 	each := (leastAccounts + p.Shards - 1) / p.Shards
 	each = min(each, l.coinsPerShard())
 	for drawn := make([]int, p.Shards); len(l.accounts) < each*p.Shards; {
@@ -89,7 +91,11 @@ func (l *load) connect(ctx context.Context, service report.Service) error {
 
 // pay tops up the backlog until ctx ends or the shards are full.
 func (l *load) pay(ctx context.Context) error {
+	prime := sync.OnceFunc(func() { close(l.primed) })
 	for {
+		if len(l.room) == cap(l.room) {
+			prime()
+		}
 		select {
 		case l.room <- struct{}{}:
 		case <-ctx.Done():

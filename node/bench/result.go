@@ -20,6 +20,7 @@ type Result struct {
 	Virtual  bool   `json:"virtual"`
 	Kernel   string `json:"kernel"`
 
+	// Seconds is the time after the warm-up, which throughput, latency and CPU cover. The rest covers all blocks.
 	Seconds     float64 `json:"seconds"`
 	Blocks      int     `json:"blocks"`
 	Confirmed   int     `json:"confirmed"`
@@ -51,32 +52,32 @@ type Result struct {
 	PeakMemory int64 `json:"peak_memory_bytes"`
 }
 
-// Totals is what a network did over some blocks.
-type Totals struct {
-	Params                    chain.Params
-	Blocks, Confirmed, Places int
-	SentByNode                []uint64
-	SentByKind                map[string]report.Flow
+// totals is what a network did over some blocks.
+type totals struct {
+	params                    chain.Params
+	blocks, confirmed, places int
+	sentByNode                []uint64
+	sentByKind                map[string]report.Flow
 }
 
-// Result works out the figures that need no clock.
-func (t Totals) Result() Result {
-	p, confirmed, blocks := t.Params, float64(t.Confirmed), float64(t.Blocks)
+// result works out the figures that need no clock.
+func (t totals) result() Result {
+	p, confirmed, blocks := t.params, float64(t.confirmed), float64(t.blocks)
 	r := Result{
 		Protocol: p.Protocol(), Nodes: p.Nodes, Shards: p.Shards, Faults: p.Faults, Kernel: gf256.Kernel(),
-		Blocks: t.Blocks, Confirmed: t.Confirmed, Fill: confirmed / float64(t.Places),
+		Blocks: t.blocks, Confirmed: t.confirmed, Fill: confirmed / float64(t.places),
 		FloorPerTx: float64((p.Nodes - 1) * chain.TransactionSize), ByKind: map[string]float64{},
 	}
 	var total, encoded uint64
-	for _, sent := range t.SentByNode {
+	for _, sent := range t.sentByNode {
 		total += sent
 	}
 	if r.BytesPerTx = float64(total) / confirmed; total > 0 {
-		most := slices.Max(t.SentByNode)
-		r.BusiestNode, r.BusiestShare = slices.Index(t.SentByNode, most), float64(most)/float64(total)
+		most := slices.Max(t.sentByNode)
+		r.BusiestNode, r.BusiestShare = slices.Index(t.sentByNode, most), float64(most)/float64(total)
 	}
 	for kind := range wire.Kinds {
-		flow := t.SentByKind[kind.String()]
+		flow := t.sentByKind[kind.String()]
 		encoded += flow.Bytes
 		r.ByKind[kind.String()] = float64(flow.Bytes) / confirmed
 		if r.MessagesPerBlock += float64(flow.Messages) / blocks; kind.Consensus() {
@@ -88,11 +89,12 @@ func (t Totals) Result() Result {
 	return r
 }
 
-func (r *Result) setTimes(elapsed, cpu time.Duration, latencies []time.Duration) {
-	slices.Sort(latencies)
-	percentile := func(p int) float64 { return latencies[(len(latencies)-1)*p/100].Seconds() * 1e3 }
-	r.Seconds, r.LatencyP50, r.LatencyP99 = elapsed.Seconds(), percentile(50), percentile(99)
-	r.TxPerSecond, r.CPUPerTx = float64(r.Confirmed)/r.Seconds, cpu.Seconds()*1e6/float64(r.Confirmed)
+func (r *Result) setTimes(t timing) {
+	slices.Sort(t.latencies)
+	confirmed := len(t.latencies)
+	percentile := func(p int) float64 { return t.latencies[(confirmed-1)*p/100].Seconds() * 1e3 }
+	r.Seconds, r.LatencyP50, r.LatencyP99 = t.elapsed.Seconds(), percentile(50), percentile(99)
+	r.TxPerSecond, r.CPUPerTx = float64(confirmed)/r.Seconds, t.cpu.Seconds()*1e6/float64(confirmed)
 }
 
 func (r *Result) setCPU(verification time.Duration) {

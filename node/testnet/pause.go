@@ -3,6 +3,7 @@ package testnet
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"weft/chain"
@@ -48,6 +49,11 @@ func (t *Network) pause(ctx context.Context) {
 func (t *Network) freeze(ctx context.Context) {
 	waitUntil(ctx, settleWait, t.atRest)
 	t.hold(new(consensus.Position), false)
+	// Where nothing is amiss the rest is sure to come, and only a busy machine delays it.
+	amiss := func(m member) bool { return !m.up() || m.isolated || m.behaviour != report.Honest }
+	if !slices.ContainsFunc(t.all(), amiss) {
+		waitUntil(ctx, stepSlack, t.atRest)
+	}
 }
 
 // step runs the timers until the leader has opened its next phase, or the view has timed out.
