@@ -1,0 +1,116 @@
+package sim
+
+import (
+	"bytes"
+	"slices"
+
+	"weft/chain"
+	"weft/chain/fingerprint"
+	"weft/chain/threshold"
+	"weft/node/wire"
+)
+
+// The conducts in this file aim at progress, and at the good name of correct nodes.
+
+// falseShares signs the wrong things, and lies in the fingerprints of its row.
+type falseShares struct{ plot }
+
+func (p falseShares) Send(to int, m wire.Message) []wire.Message {
+	if to == p.self.Node || p.dice.chance(0.3) {
+		return []wire.Message{m}
+	}
+	wrong := p.self.Pi.Sign([]byte("something else"))
+	switch m := m.(type) {
+	case *wire.PrepareVote:
+		lie := &wire.PrepareVote{Vote: m.Vote}
+		for _, entry := range m.Row {
+			entry = bytes.Clone(entry)
+			entry[p.dice.IntN(fingerprint.Size)] ^= 1
+			lie.Row = append(lie.Row, entry)
+		}
+		lie.Share, lie.Signature = pick(p.dice, m.Share, wrong), p.self.SignRow(m.Ballot.Header, lie.Row)
+		return []wire.Message{lie}
+	case *wire.PreCommitVote:
+		return []wire.Message{&wire.PreCommitVote{Vote: m.Vote, Vector: m.Vector, Shares: slices.Repeat([]threshold.Signature{wrong}, len(m.Shares))}}
+	case *wire.Vote:
+		return []wire.Message{&wire.Vote{Ballot: m.Ballot, Share: wrong}}
+	case *wire.Timeout:
+		return []wire.Message{&wire.Timeout{Standing: m.Standing, Share: wrong}}
+	}
+	return []wire.Message{m}
+}
+
+// maxEchoes bounds the messages that fickle remembers.
+const maxEchoes = 64
+
+// fickle keeps some messages back, and passes off old ones, its own and others', as new.
+type fickle struct {
+	plot
+	heard []wire.Message
+}
+
+func (p *fickle) Receive(_ int, m wire.Message) wire.Message {
+	if len(p.heard) < maxEchoes {
+		p.heard = append(p.heard, m)
+	}
+	p.heard[p.dice.IntN(len(p.heard))] = m
+	return m
+}
+
+func (p *fickle) Send(to int, m wire.Message) []wire.Message {
+	switch {
+	case to == p.self.Node:
+	case p.dice.chance(0.15):
+		return nil
+	case p.dice.chance(0.2) && len(p.heard) > 0:
+		return []wire.Message{pick(p.dice, p.heard...), m}
+	}
+	return []wire.Message{m}
+}
+
+// scramble sends, ahead of some messages, a copy with one byte changed.
+type scramble struct{ plot }
+
+func (p scramble) Send(to int, m wire.Message) []wire.Message {
+	if to != p.self.Node && p.dice.chance(0.3) {
+		frame := wire.Encode(m)
+		frame[p.dice.IntN(min(len(frame), pick(p.dice, 32, 256, len(frame))))] ^= 1 << p.dice.IntN(8)
+		if changed, err := wire.Decode(frame); err == nil {
+			return []wire.Message{changed, m}
+		}
+	}
+	return []wire.Message{m}
+}
+
+// squat leaves out what it is offered as a leader, and then claims those coins
+// before every other leader, with bodies that it does not have.
+type squat struct {
+	plot
+	coins []chain.Envelope
+}
+
+func (p *squat) Receive(from int, m wire.Message) wire.Message {
+	offer, ok := m.(*wire.Offer)
+	if !ok || from == p.self.Node {
+		return m
+	}
+	for e := range slices.Concat(offer.Retries, offer.Fresh).All {
+		if !slices.Contains(p.coins, e) {
+			p.coins = append(p.coins, e)
+		}
+	}
+	return nil
+}
+
+func (p *squat) Send(to int, m wire.Message) []wire.Message {
+	vote, ok := m.(*wire.Vote)
+	if !ok || to == p.self.Node {
+		return []wire.Message{m}
+	}
+	// It books the leader's next turn, so that it is never late.
+	offer := &wire.Offer{View: vote.Ballot.View + uint64(p.Nodes)}
+	for _, e := range slices.Backward(p.coins) {
+		offer.Retries = offer.Retries.Append(e)
+	}
+	return []wire.Message{offer, m}
+}
