@@ -91,11 +91,11 @@ func (r *Replica) backed(segment int) (*partial, []threshold.Share) {
 			continue
 		}
 		claim := p.claims[segment]
-		shares := append(byValue[string(claim.Message)], threshold.Share{Member: member, Signature: p.shares[segment]})
-		if _, needed := r.keys.schemeFor(claim); len(shares) == needed {
-			return p, shares
+		value := string(claim.Message)
+		byValue[value] = append(byValue[value], threshold.Share{Member: member, Signature: p.shares[segment]})
+		if _, needed := r.keys.schemeFor(claim); len(byValue[value]) == needed {
+			return p, byValue[value]
 		}
-		byValue[string(claim.Message)] = shares
 	}
 	return nil, nil
 }

@@ -102,7 +102,9 @@ func TestEachBodyIsOfferedAndGivenOnceInAView(t *testing.T) {
 	w := newWorld(t, 8, 2)
 	p := w.pool()
 	for i, e := range []chain.Envelope{envelope(0, 0, 1), envelope(0, 0, 0), envelope(0, 1, 1), envelope(0, 2, 1)} {
-		p.Add(claimBy(w.keys[0], e, 0), chain.Hash{byte(i)})
+		if refusal := p.Add(claimBy(w.keys[0], e, 0), chain.Hash{byte(i)}); refusal != nil {
+			t.Fatal(refusal)
+		}
 	}
 	offer := p.Offer(5)
 	// The second claims a coin again, and the fourth would not fit its tiny block.
