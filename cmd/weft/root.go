@@ -41,6 +41,8 @@ dashboard. The other commands talk to that from a second terminal.`
 	)
 	addGroup(root, "Study the protocol:",
 		lessonCommand(),
+		simCommand(),
+		planCommand(),
 		benchCommand(),
 	)
 
