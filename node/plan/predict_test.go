@@ -21,7 +21,7 @@ func TestPredictionMatchesTheBytesCounted(t *testing.T) {
 		{Nodes: 4, Shards: 1, Faults: 1, MaxDepth: 40, Preset: chain.Fast()},
 		{Nodes: 7, Shards: 2, Faults: 1, MaxDepth: 16, Preset: chain.Fast()},
 		{Nodes: 16, Shards: 4, Faults: 2, MaxDepth: 2, Preset: chain.Fast()},
-		{Nodes: 12, Shards: 2, Faults: 1, MaxDepth: 4, Preset: chain.Paper()},
+		{Nodes: 12, Shards: 2, Faults: 1, MaxDepth: 3, Preset: chain.Paper()},
 	} {
 		t.Run(fmt.Sprintf("%s,N=%d,K=%d", p.Protocol(), p.Nodes, p.Shards), func(t *testing.T) {
 			usage, err := sim.Measure(t.Context(), sim.Load{Params: p, Blocks: p.Nodes})
