@@ -6,8 +6,9 @@ import (
 	"testing"
 )
 
-func blockOf(shards int, txs ...*Transaction) *Block {
-	b := NewBlock(shards, len(txs))
+// blockOf is for two communities, and gives each transaction a layer.
+func blockOf(txs ...*Transaction) *Block {
+	b := NewBlock(2, len(txs))
 	for layer, tx := range txs {
 		b.Put(layer, tx)
 	}
@@ -21,7 +22,7 @@ func TestReceiverSpendsACoinFromAnotherCommunity(t *testing.T) {
 		// Under a binary lookup these blocks take T from 2 to 4.
 		for height := range uint64(5) {
 			to := 1 - int(coin.Community)
-			p := n.run(t, blockOf(2, n.pay(coin, to)))
+			p := n.run(t, blockOf(n.pay(coin, to)))
 			made := Coin{uint8(to), 3 + 2*uint32(height) + uint32(coin.Community)}
 			if l.Live(coin) || !l.Live(made) || l.Supply() != 6 || l.Height() != height+1 || l.Tip() != p.Header.Hash() {
 				t.Fatalf("block %d did not turn coin %s into %s", height+1, coin, made)
@@ -50,7 +51,7 @@ func TestFailedGroupKeepsItsCoinsAndReadsAsZeros(t *testing.T) {
 		if l.Coded(3) != (Address{}) || l.Coded(2) == (Address{}) {
 			t.Error("the shard does not hold exactly the group that passed")
 		}
-		if g := n.run(t, blockOf(2, n.pay(Coin{1, 1}, 1))).Indicator(); g.Count() != 0 {
+		if g := n.run(t, blockOf(n.pay(Coin{1, 1}, 1))).Indicator(); g.Count() != 0 {
 			t.Error("the collateral fails a second time")
 		}
 	})
@@ -58,7 +59,7 @@ func TestFailedGroupKeepsItsCoinsAndReadsAsZeros(t *testing.T) {
 
 func TestAdmitRefusesWhatCannotBeNext(t *testing.T) {
 	n := newNetwork(tightShape(2, 1, 16, Paper()), 4)
-	n.run(t, blockOf(2, n.pay(Coin{0, 0}, 1)))
+	n.run(t, blockOf(n.pay(Coin{0, 0}, 1)))
 	for name, c := range map[string]struct {
 		change func(*Header)
 		cause  string
@@ -72,7 +73,7 @@ func TestAdmitRefusesWhatCannotBeNext(t *testing.T) {
 		"not made yet":  {func(h *Header) { h.Spends[0] = 6 }, "coin 0:6, which is not live"},
 		"two receivers": {func(h *Header) { h.Spends[2] = 4 }, "coin 1:4 twice"},
 	} {
-		h := n.disperse(blockOf(2, n.pay(Coin{1, 4}, 1))).Header
+		h := n.disperse(blockOf(n.pay(Coin{1, 4}, 1))).Header
 		noError(t, n.ledgers[0].Admit(h))
 		c.change(h)
 		wantError(t, name, n.ledgers[0].Admit(h), c.cause)
@@ -83,7 +84,7 @@ func TestBytesThatVerifyInAnEmptyPlaceMakeNoCoin(t *testing.T) {
 	eachPreset(t, func(t *testing.T, preset Preset) {
 		n := newDealtNetwork(t, tightShape(2, 1, 8, preset), 2, 0)
 		// The counterfeit shares a slot with a real payment, which keeps that slot in every shard.
-		b, hidden := blockOf(2, n.pay(Coin{0, 0}, 0)), Place{From: 0, To: 1}
+		b, hidden := blockOf(n.pay(Coin{0, 0}, 0)), Place{From: 0, To: 1}
 		b.Bodies[hidden.Index(2, 1)] = Counterfeit(thief.Address())
 		p := n.run(t, b)
 		if p.Indicator().Count() != 0 || n.Receivers(p)[hidden.Index(2, 1)] != thief.Address() {
@@ -98,7 +99,7 @@ func TestBytesThatVerifyInAnEmptyPlaceMakeNoCoin(t *testing.T) {
 			t.Errorf("the supply is %d, and the loot is live = %t", l.Supply(), l.Live(loot))
 		}
 		// Coded verification would let the thief spend it. Only the spend list does not.
-		d := n.disperse(blockOf(2, n.sign(thief, loot, 0)))
+		d := n.disperse(blockOf(n.sign(thief, loot, 0)))
 		wantError(t, "spending the loot", l.Admit(d.Header), "coin 1:2, which is not live")
 	})
 }
@@ -107,7 +108,7 @@ func TestRowLookupForgetsDeadSlots(t *testing.T) {
 	n := newNetwork(shape(7, 2, 1, Fast()), 1)
 	coin := Coin{0, 0}
 	for range 20 {
-		coin = n.run(t, blockOf(2, n.pay(coin, 0))).Header.Made(Place{})
+		coin = n.run(t, blockOf(n.pay(coin, 0))).Header.Made(Place{})
 	}
 	if c := n.ledgers[0].Checkpoint(); !slices.Equal(c.Kept, []uint32{0, coin.Slot}) {
 		t.Errorf("for two coins it keeps the slots %v", c.Kept)
