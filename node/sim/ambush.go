@@ -41,21 +41,22 @@ func (s *storm) ambushAt(view uint64) *ambush {
 	}
 	d, a := s.dice, &ambush{}
 	s.ambushes[view] = a
-	if !d.chance(s.malice) {
+	leader, next := s.hosts[s.Leader(view)], s.hosts[s.Leader(view+1)]
+	handover := !leader.faulty && next.faulty && s.malice > 0 && d.chance(0.35)
+	if !handover && !d.chance(s.malice) {
 		return a
 	}
-	leader := s.hosts[s.Leader(view)]
+	a.few, a.sprung = s.drawSide(pick(d, 0, 0.2, 0.5)), make(side, len(s.hosts))
 	a.tactic, a.kind = pick(d, drop, stall, maroon, behead, amnesia, split), wire.Kind(d.IntN(int(wire.KindDecide)+1))
 	switch {
-	case s.hosts[s.Leader(view+1)].faulty && d.chance(0.6):
-		// Hand a faulty leader a height that is locked, or decided in secret.
-		a.tactic, a.kind = maroon, pick(d, wire.KindCommit, wire.KindDecide, wire.KindDecide)
+	case handover:
+		// A faulty leader gets a height that was decided in secret, and a quorum that does not know.
+		a.tactic, a.kind, a.few = maroon, wire.KindDecide, make(side, len(s.hosts))
 	case leader.faulty && d.chance(0.5):
 		a.tactic, a.kind = pick(d, amnesia, split), wire.KindPrepareVote
 	case a.tactic == maroon || a.tactic == behead:
 		a.kind = pick(d, wire.KindPrepare, wire.KindPreCommit, wire.KindCommit, wire.KindDecide)
 	}
-	a.few, a.sprung = s.drawSide(pick(d, 0, 0.2, 0.5)), make(side, len(s.hosts))
 	s.tally.Ambushes++
 	switch a.tactic {
 	case drop:
@@ -92,7 +93,7 @@ func (s *storm) waylay(a *ambush, from, to *host, m wire.Message, delays []time.
 		return []time.Duration{s.dice.between(s.timing.Patience/2, 2*s.timing.Patience)}
 	case a.tactic == maroon && first:
 		a.few[from.index] = true
-		s.partition(a.few, s.dice.chance(0.3), s.dice.between(s.timing.Patience, 4*s.timing.Patience))
+		s.partition(a.few, s.dice.chance(0.3), s.timing.Idle+s.dice.between(s.timing.Patience, 3*s.timing.Patience))
 	case a.tactic == behead && first:
 		s.crash(from, s.dice.IntN(s.Nodes), s.drawDowntime())
 	case a.tactic == amnesia && first && !a.few[from.index]:

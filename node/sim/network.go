@@ -74,6 +74,8 @@ func (n *network) runUntil(patience time.Duration, done func() bool) bool {
 	return false
 }
 
+func (n *network) wait(span time.Duration) { n.runUntil(span, func() bool { return false }) }
+
 // carry takes a frame to every host that has the node's key.
 func (n *network) carry(from *host, node int, frame []byte) {
 	for _, flow := range []*report.Flow{&n.byKind[frame[0]], &from.sent} {

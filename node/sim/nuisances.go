@@ -82,29 +82,45 @@ func (p scramble) Send(to int, m wire.Message) []wire.Message {
 	return []wire.Message{m}
 }
 
-// squat leaves out what it is offered as a leader, and then claims those coins
-// before every other leader, with bodies that it does not have.
+// squat leaves out what it is offered as a leader, and then claims those coins as
+// retries before every other leader. Asked for the bodies, it sends nothing or junk.
 type squat struct {
 	plot
-	coins []chain.Envelope
+	junk   bool
+	coins  []chain.Envelope
+	pulled *wire.Pull
 }
 
-func (p *squat) Receive(from int, m wire.Message) wire.Message {
-	offer, ok := m.(*wire.Offer)
-	if !ok || from == p.self.Node {
-		return m
-	}
-	for e := range slices.Concat(offer.Retries, offer.Fresh).All {
-		if !slices.Contains(p.coins, e) {
-			p.coins = append(p.coins, e)
+func (p *squat) Receive(_ int, m wire.Message) wire.Message {
+	switch m := m.(type) {
+	case *wire.Offer:
+		for e := range slices.Concat(m.Retries, m.Fresh).All {
+			if !slices.Contains(p.coins, e) {
+				p.coins = append(p.coins, e)
+			}
+		}
+		return nil
+	case *wire.Pull:
+		if p.junk {
+			// The node within ignores a pull for what it never offered, but it answers any request.
+			p.pulled = m
+			return new(wire.Request)
 		}
 	}
-	return nil
+	return m
 }
 
-func (p *squat) Send(to int, m wire.Message) []wire.Message {
+func (p *squat) Send(_ int, m wire.Message) []wire.Message {
+	if pull := p.pulled; pull != nil {
+		p.pulled = nil
+		bodies := &wire.Bodies{View: pull.View}
+		for e := range pull.Envelopes.All {
+			bodies.Transactions = append(bodies.Transactions, (&chain.Transaction{Envelope: e}).Bytes())
+		}
+		return []wire.Message{bodies}
+	}
 	vote, ok := m.(*wire.Vote)
-	if !ok || to == p.self.Node {
+	if !ok {
 		return []wire.Message{m}
 	}
 	// It books the leader's next turn, so that it is never late.

@@ -30,7 +30,7 @@ func roles() []role {
 	forget := role{"forget-locks", func(p plot) engine.Conduct { return forgetLocks{p} }}
 	all := []role{
 		{name: twins}, {name: twins}, {name: twins}, {name: dies}, {name: losesRecord},
-		forget, forget,
+		forget, forget, forget,
 		{"propose-twice", func(p plot) engine.Conduct { return &proposeTwice{plot: p} }},
 		{"poison-strips", func(p plot) engine.Conduct { return poisonStrips{p} }},
 		{"blind-spot", func(p plot) engine.Conduct { return &blindSpot{plot: p} }},
@@ -38,7 +38,7 @@ func roles() []role {
 		{"false-shares", func(p plot) engine.Conduct { return falseShares{p} }},
 		{"fickle", func(p plot) engine.Conduct { return &fickle{plot: p} }},
 		{"scramble", func(p plot) engine.Conduct { return scramble{p} }},
-		{"squat", func(p plot) engine.Conduct { return &squat{plot: p} }},
+		{"squat", func(p plot) engine.Conduct { return &squat{plot: p, junk: p.dice.chance(0.5)} }},
 	}
 	for _, b := range report.Behaviours() {
 		if b != report.Honest {

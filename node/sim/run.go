@@ -107,7 +107,7 @@ func Run(seed uint64, o Options) (Result, error) {
 	n.transcript, n.listFrames = o.Transcript, o.Frames && o.Transcript != nil
 	s := newStorm(n.audit(), d, &r.Tally)
 	r.Faulty = s.describeRoles()
-	n.logf("seed %d: %s, faulty nodes {%s}", seed, r.Shape(), strings.Join(r.Faulty, " "))
+	n.logf("seed %d: %s, Q up to %d, faulty nodes {%s}", seed, r.Shape(), w.MaxDepth, strings.Join(r.Faulty, " "))
 	n.logf("for %s: %s, %g%% of views ambushed", s.length.Round(time.Millisecond), s.climate, 100*s.malice)
 	s.play()
 
@@ -138,7 +138,7 @@ func (s *storm) play() {
 		}
 	})
 	s.start()
-	s.runUntil(s.length, func() bool { return false })
+	s.wait(s.length)
 	if s.violation == nil {
 		s.heal()
 		c.shop(honestPayment, dependable)
@@ -149,7 +149,7 @@ func (s *storm) play() {
 // finish waits until the hosts have all decided a further block, and settled every payment.
 func (c *clients) finish(hosts []*host) {
 	goal, allowed := c.oracle.height()+1, recoveryTime*time.Duration(1+c.Faults)
-	for deadline := c.now + allowed; c.violation == nil; c.runUntil(inquireEvery, func() bool { return false }) {
+	for deadline := c.now + allowed; c.violation == nil; c.wait(inquireEvery) {
 		open := c.waiting(hosts)
 		behind := slices.IndexFunc(hosts, func(h *host) bool { return c.dossiers[h.node].stored < goal })
 		switch {

@@ -7,7 +7,7 @@ import (
 	"weft/chain"
 )
 
-// stormDepth is the largest Q in a seeded run. Small blocks fill up, and are cheap.
+// stormDepth is the limit on Q in most seeded runs. Small blocks fill up, and are cheap.
 const stormDepth = 2
 
 func fast(nodes, shards, faults int) chain.Params {
@@ -20,6 +20,11 @@ func paper(nodes, shards, faults int) chain.Params {
 	return p
 }
 
+func withDepth(p chain.Params, depth int) chain.Params {
+	p.MaxDepth = depth
+	return p
+}
+
 // stockShapes is what a seed picks from. A view costs N² signature checks, and most
 // mistakes show in a small network, so those come more often.
 var stockShapes = slices.Concat(
@@ -29,6 +34,7 @@ var stockShapes = slices.Concat(
 	[]chain.Params{
 		fast(1, 1, 0), fast(2, 1, 0), fast(4, 2, 0), fast(5, 1, 1), fast(8, 2, 1),
 		fast(10, 2, 2), fast(10, 3, 1), fast(16, 4, 2),
+		withDepth(fast(4, 1, 1), 1), withDepth(fast(7, 2, 1), 1), withDepth(fast(7, 2, 1), 5),
 		paper(1, 1, 0), paper(8, 2, 0), paper(12, 2, 1),
 	},
 )
@@ -44,6 +50,5 @@ func shapesFor(wish *chain.Wish) ([]chain.Params, error) {
 	}
 	w.Preset = cmp.Or(w.Preset, chain.Fast())
 	p, err := chain.Fit(w)
-	p.MaxDepth = stormDepth
-	return []chain.Params{p}, err
+	return []chain.Params{withDepth(p, stormDepth)}, err
 }
