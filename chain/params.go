@@ -45,7 +45,7 @@ type Preset struct {
 // Fast returns the default preset.
 func Fast() Preset { return Preset{LookupRow, IncomingAddress, SegmentVector} }
 
-// Paper returns the preset that follows Wang and Raviv to the letter.
+// Paper returns the preset with Wang and Raviv's own lookup, shards and indicator.
 func Paper() Preset { return Preset{LookupBinary, IncomingBody, SegmentEntry} }
 
 // ParsePreset returns the preset called "fast" or "paper".

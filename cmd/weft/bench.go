@@ -162,6 +162,9 @@ func printBench(w io.Writer, r bench.Result) {
 		fmt.Fprintf(w, "throughput\t%.0f tx/s over %.1f s, with %s\n", r.TxPerSecond, r.Seconds, counted(r.ViewChanges, "view change"))
 		fmt.Fprintf(w, "latency\t%.0f ms at the median and %.0f ms at p99, backlog included\n", r.LatencyP50, r.LatencyP99)
 	}
+	if r.ViewChanges > 0 {
+		fmt.Fprintln(w, "\ta view that fails sends its strips in vain; is the machine busy?")
+	}
 	if r.CPUPerTx > 0 {
 		fmt.Fprintf(w, "CPU\t%.0f µs a transaction, %.2f times its verifications alone (%s kernel)\n", r.CPUPerTx, r.CPUPerTx/r.VerificationsPerTx, r.Kernel)
 		fmt.Fprintf(w, "memory\t%d MB at the peak\n", r.PeakMemory/1e6)

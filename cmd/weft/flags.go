@@ -26,7 +26,7 @@ func addShapeFlags(command *cobra.Command) *chain.Wish {
 	flags.Var((*wished)(&wish.Nodes), "nodes", "the number of nodes, `N`; what is not given of the shape is chosen to fit")
 	flags.Var((*wished)(&wish.Shards), "shards", "the number of shards, `K`; 1 is plain replication")
 	flags.Var((*wished)(&wish.Faults), "faults", "how many Byzantine nodes, `f`, the network withstands")
-	flags.Var((*protocol)(&wish.Preset), "protocol", "fast, or paper to follow the paper to the letter (default fast)")
+	flags.Var((*protocol)(&wish.Preset), "protocol", "fast, or paper for the paper's own parameters (default fast)")
 	completeFlag(command, "protocol", "fast", "paper")
 	return wish
 }

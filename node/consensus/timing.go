@@ -19,11 +19,14 @@ type Timing struct {
 	Idle time.Duration
 	// Patience is the least wait for a phase, on top of those two, before a timeout.
 	Patience time.Duration
+	// PerPlace is added to the wait for PREPARE's votes, for each place of a strip.
+	PerPlace time.Duration
 }
 
 // DefaultTiming suits a network of this size on one busy machine.
 func DefaultTiming(nodes int) Timing {
-	return Timing{Idle: 250 * time.Millisecond, Patience: 750*time.Millisecond + time.Duration(nodes)*15*time.Millisecond}
+	n := time.Duration(nodes)
+	return Timing{Idle: 250 * time.Millisecond, Patience: 750*time.Millisecond + n*15*time.Millisecond, PerPlace: n * 300 * time.Microsecond}
 }
 
 // pacemaker holds the timers.
@@ -81,10 +84,14 @@ func (r *Replica) alarm() time.Duration {
 	return r.progressed + r.allowance() + r.round.patience
 }
 
-// allowance is the part of a phase that a correct leader spends waiting on purpose.
+// allowance is the part of a phase that is known beforehand: what a correct
+// leader spends waiting on purpose, and the time to verify a strip.
 func (r *Replica) allowance() time.Duration {
-	if r.round.phase == chain.NewView {
+	switch h := r.round.header; {
+	case r.round.phase == chain.NewView:
 		return max(r.timing.Pace, r.timing.Idle)
+	case r.round.phase == chain.Prepare && h != nil:
+		return r.timing.Pace + time.Duration(h.Groups())*r.timing.PerPlace
 	}
 	return r.timing.Pace
 }
