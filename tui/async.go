@@ -27,6 +27,14 @@ func async[T any](c *console, work func(context.Context) (T, error), done func(T
 	}
 }
 
+// attempt is async for work that gives no value.
+func attempt(c *console, work func(context.Context) error, done func(error)) tea.Cmd {
+	return async(c, func(ctx context.Context) (none struct{}, _ error) { return none, work(ctx) }, func(_ struct{}, err error) tea.Cmd {
+		done(err)
+		return nil
+	})
+}
+
 // loader holds the answer to the latest look-up of one kind. It makes one
 // look-up at a time, so a fast network cannot pile them up.
 type loader[K comparable, V any] struct {

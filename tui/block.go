@@ -236,12 +236,15 @@ func (s *blockScreen) drawGroup(r region) {
 		finding := g.At(chain.Place{From: at.From, To: to, Layer: at.Layer})
 		members, counts[finding] = append(members, placeGlyph(finding), plain.Text(" ")), counts[finding]+1
 	}
-	failed, text := g.Failed(at.From, at.Layer), ""
+	var text string
+	failed := g.Failed(at.From, at.Layer)
 	switch {
 	case !g.Judged:
 		text = "They are stored as one mix, and pass or fail together."
 	case !failed:
 		text = "Every result decoded to zero, so each payment here is valid, and makes a coin."
+	case counts[report.Culprit] > 0 && counts[report.Collateral] == 0:
+		text = "The group is dropped. No valid payment shared it with the culprit."
 	case counts[report.Culprit] > 0:
 		text = fmt.Sprintf("These places are stored as one mix, so all of it is dropped: the culprit, and %s.", count(counts[report.Collateral], "valid payment"))
 	default:

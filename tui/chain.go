@@ -12,8 +12,12 @@ import (
 	"weft/node/report"
 )
 
-// maxTrail is how many pages back the Chain screen remembers.
-const maxTrail = 50
+const (
+	// maxTrail is how many pages back the Chain screen remembers.
+	maxTrail = 50
+	// maxListed is how far back the list of blocks scrolls. A search reaches the rest.
+	maxListed = 10_000
+)
 
 type chainScreen struct {
 	c *console
@@ -115,16 +119,7 @@ func (s *chainScreen) openSearch() {
 	f := &form{c: c, title: "Search the chain", fields: []*field{text}}
 	f.submit = func() tea.Cmd {
 		query := strings.TrimSpace(text.value())
-		f.busy = "Looking…"
-		return async(c, s.reader().lookUp(query), func(_ chainPage, err error) tea.Cmd {
-			if c.dialog != f {
-				return nil
-			}
-			if err != nil {
-				f.fail(err)
-				return nil
-			}
-			c.closeDialog()
+		return await(f, "Looking…", s.reader().lookUp(query), func(chainPage) tea.Cmd {
 			c.show(chainTab)
 			s.rewind()
 			s.visit(query)
@@ -150,7 +145,7 @@ func (s *chainScreen) sync() tea.Cmd {
 	if len(s.blocks) > 0 {
 		oldest = s.blocks[len(s.blocks)-1].Height
 	}
-	if oldest <= 1 || len(s.blocks) > 0 && (!c.frozen || s.list.at+c.height < len(s.blocks)) {
+	if oldest <= 1 || len(s.blocks) >= maxListed || len(s.blocks) > 0 && (!c.frozen || s.list.at+c.height < len(s.blocks)) {
 		return page
 	}
 	if s.older.ready() && s.older.key == oldest {

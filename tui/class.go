@@ -116,17 +116,15 @@ func (k *class) leave() tea.Cmd {
 	}
 	c := k.c
 	k.interrupt = func() {}
-	tidy := func(context.Context) (struct{}, error) { return struct{}{}, k.abandon() }
-	return async(c, tidy, func(_ struct{}, err error) tea.Cmd {
+	return attempt(c, func(context.Context) error { return k.abandon() }, func(err error) {
 		if c.class != k {
-			return nil
+			return
 		}
 		c.class, c.coding.picked, c.pinned, c.frozen = nil, nil, nil, true
 		c.show(lessonsTab)
 		if c.tell(muted.Text("The network is back as the lesson found it.")); err != nil {
 			c.complain(err)
 		}
-		return nil
 	})
 }
 

@@ -39,7 +39,7 @@ type strips struct {
 func (*codingScreen) title() string { return "Coding" }
 
 func (*codingScreen) about() string {
-	return `A node never sees the plain addresses. It stores their sum, each multiplied by a weight of its own. Any K such sums can be solved for the K plain ones. Pick nodes and see it done on their real strips; with one too few, noise comes out.
+	return `A node does not store the plain addresses. It stores their sum, each multiplied by a weight of its own. Any K such sums can be solved for the K plain ones. Pick nodes and see it done on their real strips; with one too few, noise comes out.
 
 Checksums in the header let a node check its mix without the block: the fingerprint of a mix is the same mix of the fingerprints.
 
@@ -209,7 +209,7 @@ func (s *codingScreen) drawMix(r region) {
 		return
 	}
 	weights := c.rules.Code.Row(node)
-	in.Print(0, 0, muted.Text("weight    plain address, which it never sees"))
+	in.Print(0, 0, muted.Text("weight    plain address"))
 	in.Print(in.W-addressName+2, 0, muted.Text("pays"))
 	y := 1 + s.drawAddresses(in.Sub(0, 1, in.W, in.H-3), func(row region, to int) {
 		place := block.Sample
@@ -230,6 +230,10 @@ func (s *codingScreen) drawMix(r region) {
 	}
 	in.Print(addressLabel, y+1, accent.Strong().Text(addressBytes(in, block.Mixed(loaded.own.Data, block.Sample))))
 	in.Print(in.W-addressName+2, y+1, accent.Text("coded"))
+	if c.rules.Shards == 1 {
+		aside(in, y+3, "With K=1 there is nothing to mix: every node stores the plain strip.")
+		return
+	}
 	aside(in, y+3, fmt.Sprintf("Its strip takes %s, where the %d plain ones take %s. Bytes multiply in GF(256), and add by XOR.",
 		bytesText(len(loaded.own.Data)), c.rules.Shards, bytesText(c.rules.Shards*len(loaded.own.Data))))
 }

@@ -40,10 +40,17 @@ func (s *consensusScreen) keys() []binding {
 func (s *consensusScreen) picked() tea.Cmd {
 	if s.views.at > 0 {
 		s.c.freeze()
+		if v := s.chosen(); v.Failure != "" && s.c.class == nil {
+			s.c.tell(failureText(v)) // its row may have no room for all of it
+		}
 	} else if s.c.class == nil {
 		s.c.thaw()
 	}
 	return nil
+}
+
+func failureText(v report.ViewRecord) span {
+	return warn.Textf("View %d failed: %s.", v.View, v.Failure)
 }
 
 func (s *consensusScreen) sync() tea.Cmd {
@@ -128,7 +135,7 @@ func (s *consensusScreen) drawVotes(r region) {
 			after[0] = muted.Text("unseen")
 		}
 		if t.end()+1+in.Width(after...) > in.W {
-			label.Text = fmt.Sprintf("%.4s %d/%d", label.Text, len(tally.Voters), c.rules.Quorum())
+			label.Text = fmt.Sprintf("%-7.7s%3d", label.Text, len(tally.Voters))
 		}
 		if room := in.W - t.end() - 22; room >= 12 {
 			after = append(append(line{plain.Text(" ")}, bar(min(room, 40), ratio(len(tally.Voters), c.rules.Quorum()), style)...), after...)
@@ -151,11 +158,7 @@ func (s *consensusScreen) drawVotes(r region) {
 	if len(v.TimedOut) > 0 {
 		row(warn.Text("gave up"), report.Tally{Voters: v.TimedOut, Certified: v.Failure != ""}, warn.Text("●"), "TC")
 	}
-	if v.Failure != "" {
-		in.Paragraph(t.y, warn.Text(sentence(v.Failure)))
-	} else {
-		aside(in, t.y, fmt.Sprintf("Any %d votes make a quorum certificate (QC): one signature, which opens the next phase.", c.rules.Quorum()))
-	}
+	aside(in, t.y, fmt.Sprintf("Any %d votes make a quorum certificate (QC): one signature, which opens the next phase.", c.rules.Quorum()))
 	footnote(r, c.nodeLegend()...)
 }
 
@@ -166,7 +169,7 @@ func (s *consensusScreen) drawMessages(r region) {
 		detail += ", at this node"
 	}
 	in := frame(r, "Messages", detail)
-	largest, half, pitch := uint64(0), (in.W-11)/2, 1+min(1, in.H/10)
+	largest, half, pitch := uint64(0), (in.W-11)/2, 1+min(1, in.H/10)+min(1, in.H/13)
 	for i := range v.Down {
 		largest = max(largest, v.Down[i].Bytes, v.Up[i].Bytes)
 	}
@@ -232,8 +235,13 @@ func (s *consensusScreen) drawSafety(r region) {
 }
 
 func (s *consensusScreen) drawViews(r region) {
-	past := s.past()
-	s.c.drawTable(frame(r, "Views", ""), table{
+	in, past := frame(r, "Views", ""), s.past()
+	if i := slices.IndexFunc(past, func(v report.ViewRecord) bool { return v.Failure != "" }); i >= 0 && in.H >= 10 && in.W < 110 {
+		var note region
+		in, note = in.SplitY(in.H - 3)
+		note.Paragraph(1, failureText(past[i]))
+	}
+	s.c.drawTable(in, table{
 		columns: []column{{"view", 5, true}, {"leader", 6, true}, {"block", 5, true}, {"Q", 3, true}, {"took", 7, true}, {"bytes", 7, true}, {"outcome", 0, false}},
 		rows:    len(past) + 1, list: &s.views, pick: s.picked,
 		cells: func(row int) []span {

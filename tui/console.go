@@ -159,9 +159,8 @@ func (c *console) draw(r region) {
 	if c.class != nil {
 		c.class.draw(body)
 	} else {
-		panels, story := body.SplitY(body.H - 1)
-		drawScreen(panels, c.screens[c.tab], nil)
-		c.drawStory(story)
+		drawScreen(body.Sub(0, 0, body.W, body.H-1), c.screens[c.tab], nil)
+		c.drawStory(body)
 	}
 	if c.dialog != nil {
 		c.zones = nil

@@ -53,7 +53,9 @@ func (c *console) controlThen(then func(report.Result) tea.Cmd, commands ...repo
 		if then != nil {
 			return then(result)
 		}
-		c.tell(plain.Text(sentence(result.Message)))
+		if !routineStep(result.Message) {
+			c.tell(plain.Text(sentence(result.Message)))
+		}
 		return nil
 	})
 }
@@ -69,7 +71,7 @@ func (c *console) togglePause() tea.Cmd {
 func (c *console) step() tea.Cmd {
 	c.thaw()
 	c.pin(nil)
-	return c.controlThen(func(report.Result) tea.Cmd { return nil }, report.Command{Action: report.Step})
+	return c.control(report.Command{Action: report.Step})
 }
 
 // changeSpeed moves to the next faster pace, or for a negative step the next slower.

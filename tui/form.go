@@ -1,14 +1,13 @@
 package tui
 
 import (
+	"context"
 	"slices"
 	"strings"
 
 	"github.com/charmbracelet/bubbles/cursor"
 	"github.com/charmbracelet/bubbles/textinput"
 	tea "github.com/charmbracelet/bubbletea"
-
-	"weft/tui/internal/canvas"
 )
 
 // maxFieldRunes is far more than an address, a phrase or a passphrase needs.
@@ -116,7 +115,24 @@ func (f *form) advance() tea.Cmd {
 	return f.submit()
 }
 
-func (f *form) fail(err error) { f.problem, f.busy = err.Error(), "" }
+// await runs a form's work, and then closes the form. An error goes back to it
+// instead, with what was typed intact. If it was cancelled meanwhile, nothing follows.
+func await[T any](f *form, busy string, work func(context.Context) (T, error), done func(T) tea.Cmd) tea.Cmd {
+	f.busy = busy
+	return async(f.c, work, func(value T, err error) tea.Cmd {
+		if f.busy = ""; f.c.dialog != f {
+			return nil
+		}
+		if err != nil {
+			f.fail(err)
+			return nil
+		}
+		f.c.closeDialog()
+		return done(value)
+	})
+}
+
+func (f *form) fail(err error) { f.problem = err.Error() }
 
 func (f *form) draw(r region) {
 	const width, labels = 66, 12
@@ -154,7 +170,7 @@ func (f *form) draw(r region) {
 
 // draw writes the value, wrapped, and scrolled to keep the cursor in sight.
 func (f *field) draw(r region, focused bool) {
-	r.Tint(canvas.SelectionFill)
+	r.Tint(selectionFill)
 	var rows []line
 	var row line
 	used, cursorRow := 0, 0

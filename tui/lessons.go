@@ -46,16 +46,7 @@ func (s *lessonsScreen) openFile() {
 	f.submit = func() tea.Cmd {
 		name := strings.Trim(path.value(), ` "'`)
 		read := func(context.Context) (*lesson.Lesson, error) { return lesson.Find(name) }
-		return async(c, read, func(l *lesson.Lesson, err error) tea.Cmd {
-			if err != nil || c.dialog != f {
-				if err != nil {
-					f.fail(err)
-				}
-				return nil
-			}
-			c.closeDialog()
-			return c.startLesson(l)
-		})
+		return await(f, "Reading…", read, c.startLesson)
 	}
 	c.dialog = f
 }

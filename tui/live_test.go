@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -11,6 +12,7 @@ import (
 	"github.com/muesli/termenv"
 
 	"weft/chain"
+	"weft/node/api"
 	"weft/node/report"
 	"weft/node/testnet"
 	"weft/tui/internal/canvas"
@@ -130,4 +132,21 @@ func TestLessonPlaysInTheConsole(t *testing.T) {
 			t.Fatalf("paused %v, traffic %g, and node %d is %s", after.Status.Paused, after.TrafficTPS, n.Node, n.Behaviour)
 		}
 	}
+}
+
+func TestWatchingThroughTheAPI(t *testing.T) {
+	server := must(api.Listen("127.0.0.1:0", api.Options{}))
+	server.Serve(startTestnet(t, testnet.Config{Paused: true}))
+	defer server.Close()
+	client := must(api.NewClient(server.URL(), ""))
+	s := open(t, Options{Service: client, Source: client.URL(), Remote: true, Lesson: must(lesson.Find("coding"))})
+	for step := 1; step <= 5; step++ {
+		s.await(fmt.Sprintf("step %d of", step)).keys("space")
+	}
+	s.await("step 6 of", "1 strip: 0 of 8 addresses decode")
+	s.keys("esc").await("The network is back").keys("space").await("▶ live")
+	if err := server.Close(); err != nil {
+		t.Fatal(err)
+	}
+	s.await("offline", "Connection lost")
 }

@@ -46,7 +46,7 @@ func (s *networkScreen) keys() []binding {
 		bind("T", "traffic", do(s.openTraffic)).means("set the background traffic"),
 	}
 	for i := range controls {
-		controls[i].quiet = !c.live.Status.Testnet
+		controls[i].quiet = !c.live.Status.Testnet || c.class != nil
 	}
 	return append(controls, bindSteps("↑↓", "choose a node", verticalSteps, doBy(func(by int) {
 		c.follow(clamp(c.followed+by, 0, c.rules.Nodes-1))

@@ -50,7 +50,7 @@ func (s *networkScreen) drawNodes(r region) {
 			if byzantine(n) {
 				behaviour = warn.Textf("! %s", n.Behaviour)
 			}
-			if n.Height+1 < snap.Status.Height {
+			if n.Height+1 < snap.Status.Height && n.State != report.Connected {
 				height.Style = warn
 			}
 			cells := []span{name, stateText(n), behaviour, height, plain.Textf("%d", n.View)}
@@ -81,7 +81,7 @@ func (s *networkScreen) drawBudget(r region) {
 	if left == 0 {
 		verdict = warn.Text("no more may fail or lie")
 	} else if left < 0 {
-		verdict = bad.Textf("%d too many: nothing is promised", -left)
+		verdict = bad.Textf("%d more than it can take", -left)
 	}
 	x := in.Print(0, 0, bar(min(4*f, in.W/4), ratio(max(0, left), f), verdict.Style)...)
 	in.Print(x+min(x, 1), 0, verdict)
@@ -98,7 +98,7 @@ func (s *networkScreen) drawBudget(r region) {
 // drawBound shows what the network's nodes are spent on.
 func (s *networkScreen) drawBound(r region) {
 	p, status := s.c.rules.Params, s.c.snap.Status
-	in := frame(r, "The price", "N ≥ (K−1)·d + 3f + 1")
+	in := frame(r, "The price", "N ≥ (K−1)·d + 3f + 1").From(0, min(1, r.H/13))
 	coding, faults := (p.Shards-1)*status.Degree, 3*p.Faults
 	parts := []struct {
 		nodes   int

@@ -3,7 +3,6 @@ package tui
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -96,14 +95,21 @@ func (s *overviewScreen) drawShare(r region) {
 	if c.grid != nil && c.grid.Depth > 0 {
 		strips, block := inspect.StripBytes(c.rules.Params, c.grid.Depth), inspect.BlockBytes(c.rules.Params, c.grid.Depth)
 		in.Print(0, y, bar(in.W, ratio(strips, block), accent)...)
-		x := in.Print(0, y+1, strong.Text(bytesText(strips)), muted.Text(" out of "+bytesText(block)))
-		aside(in.Row(y+1).From(x+1, 0), 0, "in the block")
+		if x := in.Print(0, y+1, strong.Text(bytesText(strips))); ratio(strips, block) > 0.99 {
+			in.Print(x, y+1, muted.Text(", a block's worth"))
+		} else {
+			x = in.Print(x, y+1, muted.Text(" out of "+bytesText(block)))
+			aside(in.Row(y+1).From(x+1, 0), 0, "in the block")
+		}
 		y += 3
 	}
-	if c.rules.Shards == 1 {
-		aside(in, y, "With K=1 nothing is mixed: every node gets the whole block.")
-	} else {
-		aside(in, y, fmt.Sprintf("Each node has its own weights, so any %d mixes give the block back.", c.rules.Shards))
+	switch {
+	case c.rules.Shards == 1:
+		aside(in, y, "With K=1 every node gets the whole block.")
+	case c.rules.Incoming == chain.IncomingBody:
+		aside(in, y, "Both mixes are of whole payments here, so a node gets 2/K of the block.")
+	default:
+		aside(in, y, fmt.Sprintf("Any %d nodes' mixes give the block back.", c.rules.Shards))
 	}
 }
 
@@ -137,7 +143,7 @@ func (c *console) drawCost(r region) {
 	}
 	in := frame(r, "Bytes a transaction", whose)
 	if rates.BytesPerTx == 0 {
-		placeholder(in, "Measured once payments are confirmed.")
+		placeholder(in, "Too few payments to measure yet.")
 		return
 	}
 	y := drawBars(in, 0,
@@ -171,13 +177,22 @@ func (s *overviewScreen) drawBlocks(r region) {
 	})
 }
 
-// drawEvents lists what was out of the ordinary, the latest first.
+// drawEvents lists what was out of the ordinary, the latest first and each thing once.
 func (c *console) drawEvents(r region) {
-	in, y := frame(r, "Events", ""), 0
+	in, y, repeats := frame(r, "Events", ""), 0, map[span]int{}
+	for _, e := range c.snap.Events {
+		repeats[eventText(e)]++
+	}
 	for _, e := range slices.Backward(c.snap.Events) {
-		if step := e.Kind == report.ControlEvent && strings.HasPrefix(e.Reason, "ran "); !step && y < in.H {
-			y = in.From(in.Print(0, y, muted.Text(clockText(e.Time)+"  ")), 0).Paragraph(y, eventText(e))
+		text := line{eventText(e)}
+		n := repeats[text[0]]
+		if n == 0 || y >= in.H || e.Kind == report.ControlEvent && routineStep(e.Reason) {
+			continue
 		}
+		if delete(repeats, text[0]); n > 1 {
+			text = append(text, muted.Textf(" ×%d", n))
+		}
+		y = in.From(in.Print(0, y, muted.Text(clockText(e.Time)+"  ")), 0).Paragraph(y, text...)
 	}
 	if y == 0 {
 		placeholder(in, "All is well. Thefts, faults, view changes and repairs appear here.")

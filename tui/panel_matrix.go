@@ -13,7 +13,7 @@ import (
 )
 
 // matrix is the geometry of a block as it is drawn. It follows from K and the
-// room alone, so the picture holds still while Q changes from block to block.
+// room, so the picture holds still while Q changes from block to block.
 type matrix struct {
 	region
 	grid *inspect.Grid
@@ -26,9 +26,11 @@ type matrix struct {
 	wordy        bool
 }
 
+// The cells of a matrix grow no further than this between them, which keeps a small K readable.
 const (
-	maxCellWidth  = 17
-	maxCellHeight = 3
+	maxMatrixWidth  = 68
+	maxMatrixHeight = 15
+	maxCellHeight   = 7
 )
 
 func newMatrix(r region, g *inspect.Grid) matrix {
@@ -41,18 +43,21 @@ func newMatrix(r region, g *inspect.Grid) matrix {
 	if (r.W-m.left-stripName-2)/(m.side+1) < 6 || m.bin > 1 || g.Shards > 10 {
 		m.left, m.wordy = 4, false
 	}
-	room := r.W - m.left - stripName - 1
-	m.w = clamp(room/(m.side+1)-1, 1, maxCellWidth)
-	if g.Shards == 1 {
-		m.w = max(1, room/2-1)
+	if m.bin > 1 {
+		m.left = 7 // for a range of rows
 	}
+	room := r.W - m.left - stripName - 1
+	m.w = clamp(room/(m.side+1)-1, 1, maxMatrixWidth/max(2, m.side))
 	m.gWidth = max(m.w, 3)
 	m.ruled = m.w >= 3 && 2*m.side+3 <= r.H
 	m.h = 1
 	if m.ruled {
-		m.gap, m.h = 1, clamp((r.H-3)/m.side-1, 1, maxCellHeight)
+		m.gap, m.h = 1, clamp((r.H-3)/m.side-1, 1, min(maxCellHeight, maxMatrixHeight/m.side))
 	}
-	width := m.left + m.side*(m.w+1) + 2 + m.gWidth + stripName - 1
+	if m.h%2 == 0 && g.Depth <= m.w*(m.h-1) {
+		m.h-- // a row of glyphs cannot be centred in an even height
+	}
+	width := m.left + m.side*(m.w+1) + 2 + m.gWidth + stripName
 	m.region = r.Middle(min(width, r.W), min(r.H, m.side*(m.h+m.gap)+m.gap+2))
 	return m
 }
@@ -89,7 +94,7 @@ func gridTitle(g *inspect.Grid) (title, detail string) {
 	if g.Depth == 0 {
 		return title, "empty"
 	}
-	return title, fmt.Sprintf("Q=%d · %s of %s places", g.Depth, grouped(g.Listed()), grouped(g.Places()))
+	return title, fmt.Sprintf("Q=%d · %s of %s", g.Depth, grouped(g.Listed()), count(g.Places(), "place"))
 }
 
 // drawMatrix draws the block, with the cursor's row and column lit. It reports
@@ -146,7 +151,7 @@ func matrixLegend(g *inspect.Grid, detailed bool) []line {
 		entries = entries[:3]
 	}
 	if !detailed {
-		entries[0] = legend(entries[0][0].Style.Text("░▒▓█"), "fuller")
+		entries[0] = legend(entries[0][0].Style.Text("░▒▓"), "fuller")
 	}
 	return entries
 }
@@ -201,8 +206,12 @@ func (m matrix) drawLabels(litRow, litCol int) {
 			rowStyle = outgoing.Strong()
 			m.Print(m.left-1, y, rowStyle.Text("▸"))
 		}
-		m.Print(0, y, rowStyle.Textf(from, k))
-		m.Print(m.left+m.side*(m.w+1)+m.gWidth+3, y, rowStyle.Text(subscript("h", k)))
+		if m.bin > 1 {
+			m.Print(0, y, rowStyle.Textf("%2d–%d", k, min(k+m.bin, m.grid.Shards)-1))
+		} else {
+			m.Print(0, y, rowStyle.Textf(from, k))
+			m.Print(m.left+m.side*(m.w+1)+m.gWidth+3, y, rowStyle.Text(subscript("h", k)))
+		}
 		name := subscript("v", k)
 		if i == litCol {
 			colStyle = incoming.Strong()
@@ -213,9 +222,12 @@ func (m matrix) drawLabels(litRow, litCol int) {
 		if m.w >= 2 || i%2 == litCol%2 {
 			m.Sub(x, 0, max(m.w, 2), 1).Centre(0, colStyle.Textf(to, k))
 		}
-		if m.w >= 3 || i == litCol {
+		if m.bin == 1 && (m.w >= 3 || i == litCol) {
 			m.Sub(x, bottom, max(m.w, 3), 1).Centre(0, colStyle.Text(name))
 		}
+	}
+	if m.bin > 1 {
+		m.Centre(bottom, muted.Textf("a cell is %d×%d tiny blocks", m.bin, m.bin))
 	}
 	heading := "g"
 	if m.gWidth >= 11 {
@@ -274,7 +286,7 @@ func (m matrix) drawHeat(cell region, corner chain.Place) {
 	if !m.grid.Judged {
 		style = accent
 	}
-	cell.Repeat(style.Text([]string{"░", "▒", "▓", "█"}[(4*listed-1)/places]))
+	cell.Repeat(style.Text([]string{"░", "▒", "▓"}[(3*listed-1)/places]))
 	for _, finding := range []report.Finding{report.Culprit, report.Unknown, report.Collateral} {
 		if counts[finding] > 0 {
 			mark := cell.Middle(min(m.w, 3), 1)

@@ -121,10 +121,10 @@ func (c *console) nodeGlyph(round report.Round, node int) span {
 	if node == round.Leader {
 		return leaderGlyph
 	}
-	if current := phaseIndex(round); current >= 0 {
-		return voteGlyph(round.Tallies[min(current, 2)], node)
+	if !round.FromLeader {
+		return voteGlyph(round.Tallies[0], node) // the only votes that other nodes learn of
 	}
-	return waitingGlyph
+	return voteGlyph(round.Tallies[clamp(phaseIndex(round), 0, 2)], node)
 }
 
 // nodeLegend explains the glyphs, those of any trouble first.
@@ -147,7 +147,7 @@ func (c *console) nodeLegend() []line {
 // roundNote is the one thing most worth saying about the round.
 func (c *console) roundNote(round report.Round, explained bool) span {
 	if len(round.TimedOut) > 0 && round.Phase != chain.Decide {
-		return warn.Textf("%s gave up on leader %d; %d change the view.", count(len(round.TimedOut), "node"), round.Leader, c.rules.Quorum())
+		return warn.Textf("%s gave up on leader %d. It takes %d to change the view.", count(len(round.TimedOut), "node"), round.Leader, c.rules.Quorum())
 	}
 	for _, e := range slices.Backward(c.snap.Events) {
 		if e.View+1 >= round.View && (e.Kind == report.FaultEvent || e.Kind == report.ViewChangeEvent) {

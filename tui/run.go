@@ -23,8 +23,9 @@ import (
 )
 
 // framesPerSecond is how often Bubble Tea looks for a changed frame. It does so
-// even when nothing changes, so this is most of what a paused console costs.
-const framesPerSecond = 25
+// even when nothing changes, so this is most of what a paused console costs: at
+// 25, that came to 1% of a core.
+const framesPerSecond = 15
 
 // Service is the network that a console shows. Between them, the screens, the
 // wallet and the lessons use all that a node reports.

@@ -2,6 +2,7 @@ package tui
 
 import (
 	"fmt"
+	"strings"
 
 	"weft/node/report"
 	"weft/tui/internal/inspect"
@@ -9,11 +10,15 @@ import (
 
 // This file puts what happened into words.
 
-// drawStory fills the line under the screen: a notice, or else what became of the block.
-func (c *console) drawStory(r region) {
-	switch {
+// drawStory fills the last row of a region with what became of the block, or
+// covers its last rows with a notice.
+func (c *console) drawStory(body region) {
+	const maxNoticeRows = 3
+	switch r := body.Row(body.H - 1); {
 	case c.notice.Text != "":
-		r.Print(1, 0, c.notice)
+		r = body.From(0, body.H-min(maxNoticeRows, len(body.Inset(1, 0).Wrap(c.notice))))
+		r.Clear()
+		r.Inset(1, 0).Paragraph(0, c.notice)
 	case c.grid != nil:
 		x := r.Print(1, 0, strong.Textf("%d  ", c.grid.Height))
 		story := blockStory(c.grid, false)
@@ -53,10 +58,13 @@ func blockStory(g *inspect.Grid, brief bool) span {
 	case collateral == 0:
 		return warn.Textf("%s; no valid payment shared a group with %s", text, took)
 	case brief:
-		return warn.Textf("%s; %d valid go again", text, collateral)
+		return warn.Textf("%s; %s held back", text, count(collateral, "valid payment"))
 	}
 	return warn.Textf("%s and took %s with %s, to go again in a later block", text, count(collateral, "valid payment"), took)
 }
+
+// routineStep reports a step's account of a phase that ran, which the screen shows better.
+func routineStep(message string) bool { return strings.HasPrefix(message, "ran ") }
 
 // eventText is an event's own sentence, in the colour of its kind.
 func eventText(e report.Event) span {

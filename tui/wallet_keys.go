@@ -16,28 +16,15 @@ import (
 
 // This file has the dialogs that make, restore and unlock keys.
 
-// inForm runs work on the open wallet while a form waits. An error goes back to
-// the form, with what was typed intact. If the form was closed meanwhile, nothing follows.
+// inForm is [await] for work on the open wallet.
 func inForm[T any](s *walletScreen, f *form, busy string, work func(context.Context, *wallet.Keystore, *wallet.Session) (T, error), done func(T) tea.Cmd) tea.Cmd {
-	f.busy = busy
-	return async(s.c, func(ctx context.Context) (value T, err error) {
+	return await(f, busy, func(ctx context.Context) (value T, err error) {
 		keys, session, err := s.purse.open(ctx)
 		if err != nil {
 			return value, err
 		}
 		return work(ctx, keys, session)
-	}, func(value T, err error) tea.Cmd {
-		s.edition++
-		if f.busy = ""; s.c.dialog != f {
-			return nil
-		}
-		if err != nil {
-			f.fail(err)
-			return nil
-		}
-		s.c.closeDialog()
-		return done(value)
-	})
+	}, done)
 }
 
 func secretField(label, hint string) *field {
@@ -116,6 +103,7 @@ func (s *walletScreen) store(f *form, name string, phrase wallet.Phrase, passphr
 	}
 	return inForm(s, f, "Encrypting the key…", create, func(a wallet.Account) tea.Cmd {
 		s.unlocked[a.Address], s.wanted = key, a.Name
+		s.edition++
 		s.c.tell(good.Textf("✓ Saved the key %s. Press F for coins from the faucet.", a.Name))
 		return nil
 	})
@@ -155,23 +143,22 @@ func (s *walletScreen) openUnlock(a wallet.Account, then func() tea.Cmd) {
 }
 
 func (s *walletScreen) askTrust() {
-	trust := func(ctx context.Context) (struct{}, error) {
+	trust := func(ctx context.Context) error {
 		_, session, err := s.purse.open(ctx)
 		if err != nil {
-			return struct{}{}, err
+			return err
 		}
-		return struct{}{}, session.Trust()
+		return session.Trust()
 	}
 	s.c.dialog = &question{
 		c: s.c, title: "Trust this chain?", verb: "trust it",
 		text: line{plain.Textf("%s Whoever chooses the genesis can prove any payment, so go on only if you expected chain %s here.",
 			sentence(s.holdings.value.untrusted.Error()), shortHex(s.c.rules.ChainID[:], 8))},
 		yes: func() tea.Cmd {
-			return async(s.c, trust, func(_ struct{}, err error) tea.Cmd {
+			return attempt(s.c, trust, func(err error) {
 				if s.edition++; err != nil {
 					s.c.complain(err)
 				}
-				return nil
 			})
 		},
 	}

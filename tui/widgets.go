@@ -165,12 +165,13 @@ func (c *console) drawTable(r region, t table) {
 		if t.list == nil {
 			continue
 		}
-		if i == t.list.at && !t.idle {
+		switch {
+		case i == t.list.at && !t.idle:
 			row.Print(0, 0, accent.Strong().Text("▸"))
-			row.Tint(canvas.SelectionFill)
-		} else if i == first && first > 0 {
+			row.Tint(selectionFill)
+		case i == first && first > 0:
 			row.Print(0, 0, muted.Text("▴"))
-		} else if i == first+body.H-1 && i < t.rows-1 {
+		case i == first+body.H-1 && i < t.rows-1:
 			row.Print(0, 0, muted.Text("▾"))
 		}
 		c.onClick(row, func() tea.Cmd {

@@ -36,7 +36,7 @@ func TestMistakesAreNamedWithTheirLine(t *testing.T) {
 		{`"inject forgery"`, `"let K = 1"`, `line 9: "K" is a fact already`},
 		{"sent_invalid == 1", "sent_invalid==1", `line 16: "sent_invalid==1" is not a condition`},
 		{"== 'signature'", "== signature", `line 17: "signature" is not a fact`},
-		{"{collateral valid", "{colateral valid", `line 20: "colateral" is not a fact`},
+		{"{collateral valid", "{hostages valid", `line 20: "hostages" is not a fact`},
 		{"One of these", strings.Repeat("long ", 200), "line 11: a step needs a text of 1 to 700"},
 	} {
 		for _, ending := range []string{"\n", "\r\n"} {

@@ -46,7 +46,7 @@ type Run struct {
 	// The rest is what facts are read from.
 	snap        report.Snapshot
 	names       map[string]value
-	accounts    []*chain.Key
+	accounts    map[int]*chain.Key
 	sent        []chain.Hash
 	settlements []chain.Settlement
 	// moved is set once the network has moved since a transaction was last sent.
@@ -63,7 +63,7 @@ type Run struct {
 // NewRun prepares a lesson, and does nothing to the network yet. The run waits
 // for beat after each phase. Whatever becomes of it, call [Run.Close].
 func NewRun(l *Lesson, service report.Service, beat time.Duration) *Run {
-	return &Run{lesson: l, service: service, beat: beat, names: map[string]value{}, strip: none}
+	return &Run{lesson: l, service: service, beat: beat, names: map[string]value{}, accounts: map[int]*chain.Key{}, strip: none}
 }
 
 // Done reports whether every step has been played.
