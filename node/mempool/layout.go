@@ -44,14 +44,17 @@ func layout(r *chain.Rules, l *chain.Ledger, byEntry []offers, first int) []seat
 	for _, t := range turns {
 		longest = max(longest, len(t.fresh))
 	}
-	// An entry can call anything a retry, so retries leave half the room to the rest.
-	retryLimit := limit
-	if longest > 0 {
-		retryLimit = (limit + 1) / 2
-	}
-	for _, t := range turns {
+	for i, t := range turns {
 		if len(t.retries) == 0 {
 			continue
+		}
+		// An entry can call anything a retry, so retries leave half the room to
+		// the rest. An odd layer, which may be the only one, is for the leader's own.
+		retryLimit := limit
+		if longest > 0 && i == 0 {
+			retryLimit = (limit + 1) / 2
+		} else if longest > 0 {
+			retryLimit = limit / 2
 		}
 		for _, s := range t.retries {
 			place(s, retryLimit)
