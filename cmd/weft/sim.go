@@ -75,7 +75,7 @@ func (f *simFlags) replay(command *cobra.Command, shape *chain.Wish) error {
 	if !f.out.json {
 		options.Transcript = command.OutOrStdout()
 	}
-	r, err := sim.Run(f.seed, options)
+	r, err := sim.Run(command.Context(), f.seed, options)
 	if err != nil {
 		return err
 	}

@@ -21,6 +21,8 @@ type plot struct {
 	// cabal holds the keys of all the faulty nodes, which collude.
 	cabal map[int]consensus.Keys
 	dice  dice
+	// coins lists the live coins, which the spend lists make public.
+	coins func() []chain.Coin
 }
 
 // dupes picks up to so many correct nodes.

@@ -2,11 +2,13 @@ package sim
 
 import (
 	"bytes"
+	"fmt"
 	"runtime"
 	"testing"
 	"time"
 
 	"weft/chain"
+	"weft/node/engine"
 	"weft/node/wire"
 )
 
@@ -68,4 +70,26 @@ func TestAFloodLeavesMemoryLevel(t *testing.T) {
 	s.start()
 	s.shop(honestPayment, []*host{victim})
 	s.settle(victim)
+}
+
+func TestFalseRetriesStarveNobody(t *testing.T) {
+	t.Parallel()
+	for _, depth := range []int{1, 2, 3} {
+		for _, junk := range []bool{false, true} {
+			t.Run(fmt.Sprint("Q=", depth, " junk=", junk), func(t *testing.T) {
+				s := newStage(t, withDepth(fast(4, 1, 1), depth))
+				squatter, entry := s.hosts[1], s.hosts[0]
+				squatter.faulty = true
+				squatter.conduct = &squat{plot: plot{Honest: engine.Honest{Rules: s.Rules}, coins: s.oracle.coins}, junk: junk}
+				s.start()
+				s.advance(uint64(s.Nodes))
+				for range s.oracle.supply {
+					s.shop(honestPayment, []*host{entry})
+				}
+				if s.settle(entry); s.tally.Confirmed != s.oracle.supply {
+					t.Errorf("%d of %d payments are confirmed", s.tally.Confirmed, s.oracle.supply)
+				}
+			})
+		}
+	}
 }

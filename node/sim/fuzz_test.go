@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"slices"
 	"testing"
 	"time"
 
@@ -28,7 +29,7 @@ func (c *intruder) Send(to int, m wire.Message) []wire.Message {
 // busyRun makes node 1 send every kind of message, and the others wait for each kind.
 func busyRun(s stage, before func(count, to int, m wire.Message) wire.Message) {
 	const self = 1
-	faulty, correct := s.hosts[self], append(s.hosts[:self:self], s.hosts[self+1:]...)
+	faulty, correct := s.hosts[self], slices.Concat(s.hosts[:self], s.hosts[self+1:])
 	faulty.faulty, faulty.conduct = true, &intruder{Honest: engine.Honest{Rules: s.Rules}, self: self, before: before}
 	s.start()
 	s.shop(theft, s.hosts[:1])

@@ -21,7 +21,7 @@ func newStage(t testing.TB, p chain.Params) stage {
 	if err != nil {
 		t.Fatal(err)
 	}
-	n, err := newNetwork(w, false)
+	n, err := newNetwork(t.Context(), w, false)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -37,16 +37,16 @@ type Usage struct {
 
 // Measure runs a load. Threshold signatures are the stand-in's, which are as long as real ones.
 func Measure(ctx context.Context, load Load) (Usage, error) {
-	b, err := newBacklog(load)
+	b, err := newBacklog(ctx, load)
 	if err != nil {
 		return Usage{}, err
 	}
 	var usage Usage
 	for usage.Blocks < load.Blocks && b.DepthLimit(b.entry.engine.Ledger().Slots()) > 0 {
-		if err := b.refill(ctx); err != nil {
+		if err := b.refill(); err != nil {
 			return Usage{}, err
 		}
-		d, err := b.decide(ctx, uint64(usage.Blocks+1))
+		d, err := b.decide(uint64(usage.Blocks+1))
 		if err != nil {
 			return Usage{}, err
 		}
@@ -81,7 +81,7 @@ type holding struct {
 	owner *chain.Key
 }
 
-func newBacklog(load Load) (*backlog, error) {
+func newBacklog(ctx context.Context, load Load) (*backlog, error) {
 	p := load.Params
 	if err := p.Validate(); err != nil {
 		return nil, err
@@ -92,7 +92,7 @@ func newBacklog(load Load) (*backlog, error) {
 	if err != nil {
 		return nil, err
 	}
-	n, err := newNetwork(w, false)
+	n, err := newNetwork(ctx, w, false)
 	if err != nil {
 		return nil, err
 	}
@@ -112,10 +112,10 @@ func newBacklog(load Load) (*backlog, error) {
 	return b, nil
 }
 
-func (b *backlog) refill(ctx context.Context) error {
+func (b *backlog) refill() error {
 	txs := make([]*chain.Transaction, len(b.idle))
 	for i, held := range b.idle {
-		if err := ctx.Err(); err != nil {
+		if err := b.interrupted(); err != nil {
 			return err
 		}
 		payee := pick(b.dice, b.accounts...)
@@ -132,18 +132,18 @@ func (b *backlog) refill(ctx context.Context) error {
 			return fmt.Errorf("the entry refused a payment: %w", a.Refusal)
 		}
 	}
-	return b.await(ctx, func() bool { return true })
+	return b.await(func() bool { return true })
 }
 
 // decide runs the view of a height, until every node has the block and the entry has read it.
-func (b *backlog) decide(ctx context.Context, height uint64) (chain.Decision, error) {
+func (b *backlog) decide(height uint64) (chain.Decision, error) {
 	for _, h := range b.hosts {
 		h.input(func(e *engine.Engine, now time.Duration) error {
 			e.SetLimit(&consensus.Position{View: height, Phase: chain.Decide})
 			return e.Tick(now)
 		})
 	}
-	if err := b.await(ctx, func() bool { return b.entry.engine.Report().Read == height }); err != nil {
+	if err := b.await(func() bool { return b.entry.engine.Report().Read == height }); err != nil {
 		return chain.Decision{}, err
 	}
 	block, err := b.entry.store.Block(height)
@@ -160,10 +160,10 @@ func (b *backlog) decide(ctx context.Context, height uint64) (chain.Decision, er
 }
 
 // await runs until done holds with no frame in flight.
-func (b *backlog) await(ctx context.Context, done func() bool) error {
-	if !b.runUntil(time.Minute, func() bool { return ctx.Err() != nil || b.inFlight == 0 && done() }) {
-		b.fail(Liveness, "a network with no faults decided nothing for a minute")
-		return b.violation
+func (b *backlog) await(done func() bool) error {
+	if b.runUntil(time.Minute, func() bool { return b.inFlight == 0 && done() }) || b.interrupted() != nil {
+		return b.interrupted()
 	}
-	return ctx.Err()
+	b.fail(Liveness, "a network with no faults decided nothing for a minute")
+	return b.violation
 }

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"context"
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
@@ -35,6 +36,9 @@ type network struct {
 	// listFrames adds a line to the transcript for each frame.
 	listFrames bool
 
+	// interrupted is a context's Err.
+	interrupted func() error
+
 	inFlight int
 	byKind   [wire.Kinds]report.Flow
 	// digest sums up every frame with its time, sender and receiver.
@@ -43,12 +47,12 @@ type network struct {
 }
 
 // newNetwork returns a host for each node, honest and not yet started.
-func newNetwork(w *world, bls bool) (*network, error) {
+func newNetwork(ctx context.Context, w *world, bls bool) (*network, error) {
 	keys, err := w.keys(bls)
 	if err != nil {
 		return nil, err
 	}
-	n := &network{world: w, keys: keys, timing: consensus.DefaultTiming(w.Nodes)}
+	n := &network{world: w, keys: keys, timing: consensus.DefaultTiming(w.Nodes), interrupted: ctx.Err}
 	for node := range w.Nodes {
 		n.addHost(node)
 	}
@@ -61,11 +65,13 @@ func (n *network) start() {
 	}
 }
 
+func (n *network) running() bool { return n.violation == nil && n.interrupted() == nil }
+
 // runUntil reports whether done came true within the given time, with no violation.
 func (n *network) runUntil(patience time.Duration, done func() bool) bool {
-	for limit := n.now + patience; n.violation == nil; {
+	for limit := n.now + patience; n.running(); {
 		if done() {
-			return n.violation == nil
+			return true
 		}
 		if !n.step(limit) {
 			break

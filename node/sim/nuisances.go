@@ -82,23 +82,19 @@ func (p scramble) Send(to int, m wire.Message) []wire.Message {
 	return []wire.Message{m}
 }
 
-// squat leaves out what it is offered as a leader, and then claims those coins as
-// retries before every other leader. Asked for the bodies, it sends nothing or junk.
+// squat ignores all offers as a leader. Before every other leader it claims other
+// people's coins as retries, and when asked for the bodies it sends nothing or junk.
 type squat struct {
 	plot
-	junk   bool
-	coins  []chain.Envelope
-	pulled *wire.Pull
+	junk bool
+	// roaming claims other coins each time. Otherwise it sits on the oldest.
+	roaming bool
+	pulled  *wire.Pull
 }
 
 func (p *squat) Receive(_ int, m wire.Message) wire.Message {
 	switch m := m.(type) {
 	case *wire.Offer:
-		for e := range slices.Concat(m.Retries, m.Fresh).All {
-			if !slices.Contains(p.coins, e) {
-				p.coins = append(p.coins, e)
-			}
-		}
 		return nil
 	case *wire.Pull:
 		if p.junk {
@@ -110,7 +106,7 @@ func (p *squat) Receive(_ int, m wire.Message) wire.Message {
 	return m
 }
 
-func (p *squat) Send(_ int, m wire.Message) []wire.Message {
+func (p *squat) Send(to int, m wire.Message) []wire.Message {
 	if pull := p.pulled; pull != nil {
 		p.pulled = nil
 		bodies := &wire.Bodies{View: pull.View}
@@ -119,14 +115,22 @@ func (p *squat) Send(_ int, m wire.Message) []wire.Message {
 		}
 		return []wire.Message{bodies}
 	}
-	vote, ok := m.(*wire.Vote)
-	if !ok {
+	view, _ := viewOf(m)
+	switch m.(type) {
+	case *wire.Vote, *wire.Decide, *wire.Timeout:
+	default:
 		return []wire.Message{m}
 	}
-	// It books the leader's next turn, so that it is never late.
-	offer := &wire.Offer{View: vote.Ballot.View + uint64(p.Nodes)}
-	for _, e := range slices.Backward(p.coins) {
-		offer.Retries = offer.Retries.Append(e)
+	// As a view ends it books the receiver's next turn, so that it is never late.
+	offer, coins := &wire.Offer{View: view + 1}, p.coins()
+	for p.Leader(offer.View) != to {
+		offer.View++
+	}
+	if p.roaming {
+		p.dice.Shuffle(len(coins), func(i, j int) { coins[i], coins[j] = coins[j], coins[i] })
+	}
+	for i, coin := range coins {
+		offer.Retries = offer.Retries.Append(chain.Envelope{Coin: coin, To: uint8(i % p.Shards)})
 	}
 	return []wire.Message{offer, m}
 }

@@ -66,6 +66,18 @@ func (o *oracle) live(c chain.Coin) bool {
 	return int(c.Slot) < len(o.slots[0]) && o.at(c).spent == unspent
 }
 
+// coins lists the live coins.
+func (o *oracle) coins() (live []chain.Coin) {
+	for k, shard := range o.slots {
+		for number, s := range shard {
+			if s.spent == unspent {
+				live = append(live, chain.Coin{Community: uint8(k), Slot: uint32(number)})
+			}
+		}
+	}
+	return live
+}
+
 // full reports whether the shards take no more transactions.
 func (o *oracle) full() bool { return o.DepthLimit(uint32(len(o.slots[0]))) == 0 }
 

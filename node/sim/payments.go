@@ -54,15 +54,9 @@ func newClients(a *auditor, d dice, tally *Tally) *clients {
 
 // shop makes one transaction, or two for a double spend, from a live coin: one of the genesis, or one received since.
 func (c *clients) shop(intent intent, entries []*host) {
-	var coins []chain.Coin
-	for k, shard := range c.oracle.slots {
-		for number := range shard {
-			coin := chain.Coin{Community: uint8(k), Slot: uint32(number)}
-			// A cheat may go for a coin that is being paid with.
-			if c.oracle.live(coin) && (!c.promised[coin] || intent == theft || intent == forgery) {
-				coins = append(coins, coin)
-			}
-		}
+	coins := c.oracle.coins()
+	if intent != theft && intent != forgery { // a cheat may go for a coin that is being paid with
+		coins = slices.DeleteFunc(coins, func(coin chain.Coin) bool { return c.promised[coin] })
 	}
 	if len(coins) == 0 {
 		return
@@ -145,7 +139,7 @@ func (c *clients) inquire(p *payment) {
 	var truthful bool
 	switch s.Status {
 	case chain.Pending:
-		p.closed = !spent && c.oracle.full() // nothing more can be confirmed, and the entry says so
+		p.closed = !spent && c.oracle.full() // full shards confirm nothing more
 		return
 	case chain.Confirmed:
 		truthful = won && s.Height == coin.spent

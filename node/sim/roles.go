@@ -38,7 +38,9 @@ func roles() []role {
 		{"false-shares", func(p plot) engine.Conduct { return falseShares{p} }},
 		{"fickle", func(p plot) engine.Conduct { return &fickle{plot: p} }},
 		{"scramble", func(p plot) engine.Conduct { return scramble{p} }},
-		{"squat", func(p plot) engine.Conduct { return &squat{plot: p, junk: p.dice.chance(0.5)} }},
+		{"squat", func(p plot) engine.Conduct {
+			return &squat{plot: p, junk: p.dice.chance(0.5), roaming: p.dice.chance(0.5)}
+		}},
 	}
 	for _, b := range report.Behaviours() {
 		if b != report.Honest {

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"runtime/debug"
@@ -88,8 +89,8 @@ func sharedWorld(p chain.Params) (*world, error) {
 	return w, err
 }
 
-// Run plays one seed. An error means that the options were refused; what the run found is in the result.
-func Run(seed uint64, o Options) (Result, error) {
+// Run plays one seed. What it found is in the result: an error is the context's, or refuses the options.
+func Run(ctx context.Context, seed uint64, o Options) (Result, error) {
 	shapes, err := shapesFor(o.Shape)
 	if err != nil {
 		return Result{}, err
@@ -100,7 +101,7 @@ func Run(seed uint64, o Options) (Result, error) {
 		return Result{}, err
 	}
 	r := Result{Seed: seed, Protocol: w.Protocol(), Nodes: w.Nodes, Shards: w.Shards, Faults: w.Faults, BLS: seed%blsEvery == 0}
-	n, err := newNetwork(w, r.BLS)
+	n, err := newNetwork(ctx, w, r.BLS)
 	if err != nil {
 		return Result{}, err
 	}
@@ -109,7 +110,9 @@ func Run(seed uint64, o Options) (Result, error) {
 	r.Faulty = s.describeRoles()
 	n.logf("seed %d: %s, Q up to %d, faulty nodes {%s}", seed, r.Shape(), w.MaxDepth, strings.Join(r.Faulty, " "))
 	n.logf("for %s: %s, %g%% of views ambushed", s.length.Round(time.Millisecond), s.climate, 100*s.malice)
-	s.play()
+	if s.play(); ctx.Err() != nil {
+		return Result{}, ctx.Err()
+	}
 
 	r.Seconds, r.Digest, r.Violation = n.now.Seconds(), fmt.Sprintf("%08x", n.digest), n.violation
 	r.Tally.Blocks, r.Tally.Views = int(s.oracle.height()), int(s.view)
@@ -139,7 +142,7 @@ func (s *storm) play() {
 	})
 	s.start()
 	s.wait(s.length)
-	if s.violation == nil {
+	if s.running() {
 		s.heal()
 		c.shop(honestPayment, dependable)
 		c.finish(dependable)
@@ -149,7 +152,7 @@ func (s *storm) play() {
 // finish waits until the hosts have all decided a further block, and settled every payment.
 func (c *clients) finish(hosts []*host) {
 	goal, allowed := c.oracle.height()+1, recoveryTime*time.Duration(1+c.Faults)
-	for deadline := c.now + allowed; c.violation == nil; c.wait(inquireEvery) {
+	for deadline := c.now + allowed; c.running(); c.wait(inquireEvery) {
 		open := c.waiting(hosts)
 		behind := slices.IndexFunc(hosts, func(h *host) bool { return c.dossiers[h.node].stored < goal })
 		switch {

@@ -50,7 +50,7 @@ func TestARunIsAFunctionOfItsSeed(t *testing.T) {
 		var results [3]Result
 		for i, o := range []Options{{Transcript: &stories[0], Frames: true}, {Transcript: &stories[1], Frames: true}, {}} {
 			var err error
-			if results[i], err = Run(seed, o); err != nil {
+			if results[i], err = Run(t.Context(), seed, o); err != nil {
 				t.Fatal(err)
 			}
 			if !reflect.DeepEqual(results[i], results[0]) {

@@ -92,7 +92,7 @@ func (s *storm) cast() {
 			h.faulty, s.addHost(node).faulty = true, true
 		default:
 			cabal[node] = s.keys[node]
-			h.faulty, h.conduct = true, r.conduct(plot{engine.Honest{Rules: s.Rules}, s.keys[node], cabal, d})
+			h.faulty, h.conduct = true, r.conduct(plot{engine.Honest{Rules: s.Rules}, s.keys[node], cabal, d, s.oracle.coins})
 		}
 	}
 }

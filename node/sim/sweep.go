@@ -44,7 +44,7 @@ func Sweep(ctx context.Context, first uint64, seeds int, shape *chain.Wish, prog
 	for range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
 			for i := next.Add(1) - 1; i < int64(seeds) && running.Err() == nil; i = next.Add(1) - 1 {
-				r, err := Run(first+uint64(i), Options{Shape: shape})
+				r, err := Run(ctx, first+uint64(i), Options{Shape: shape})
 				mu.Lock()
 				if refusal = cmp.Or(refusal, err); err == nil {
 					sum.add(r)
