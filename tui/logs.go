@@ -1,6 +1,7 @@
 package tui
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -45,6 +46,9 @@ func (l *Logs) recent() []string {
 	return slices.Clone(l.lines)
 }
 
+// logPreamble is the start of a line from slog, of which the pane keeps the time of day and the level.
+var logPreamble = regexp.MustCompile(`^time=\S+T(\d\d:\d\d:\d\d)\S* level=(\w+) msg=`)
+
 func (c *console) openLogs() {
 	text := func(canvas.Region) line {
 		if c.options.Logs == nil {
@@ -58,7 +62,7 @@ func (c *console) openLogs() {
 			} else if strings.Contains(entry, "level=WARN") {
 				style = warn
 			}
-			all = append(all, style.Text(entry+"\n"))
+			all = append(all, style.Text(logPreamble.ReplaceAllString(entry, "$1 $2 ")+"\n"))
 		}
 		if all == nil {
 			return line{muted.Text("Nothing has been logged yet.")}
