@@ -66,23 +66,23 @@ mutant() {
 	echo "$name: caught by $(sed -n 's/^weft: //p' "$work/verdict")"
 }
 
-mutant lock 1 agreement node/consensus/safety.go \
+mutant lock 76 agreement node/consensus/safety.go \
 	'if lock == nil || lock.Height' \
 	'if true || lock.Height'
 
-mutant agree 1 shard chain/agree.go \
+mutant agree 9 shard chain/agree.go \
 	'if c.key.Sum(strip) != c.encodeAt(node, sum.Fingerprints) {' \
 	'if false {'
 
-mutant homology 1 validity chain/results.go \
+mutant homology 5 validity chain/results.go \
 	'len(j.Mismatched) <= r.Faults;' \
 	'true;'
 
-mutant lambda 1 validity chain/genesis.go \
+mutant lambda 5 validity chain/genesis.go \
 	'&g.Lambda, g.Shards + g.Faults}' \
 	'&g.Lambda, max(1, g.Shards+g.Faults-1)}'
 
-mutant store-before-send 1 signs-once node/engine/engine.go \
+mutant store-before-send 5 signs-once node/engine/engine.go \
 	'if e.err != nil || !e.ok(e.store.Save(effects.Save)) {' \
 	'e.send(effects.Send...)
 	if effects.Send = nil; e.err != nil || !e.ok(e.store.Save(effects.Save)) {'
@@ -93,7 +93,7 @@ mutant supply 1 supply chain/ledger.go \
 	'l.supply--' \
 	''
 
-mutant wrong-liar 1 blame chain/results.go \
+mutant wrong-liar 51 blame chain/results.go \
 	'append(j.Corrected, senders[i])' \
 	'append(j.Corrected, i)'
 
@@ -101,7 +101,7 @@ mutant false-confirmation 1 settlement node/mempool/settle.go \
 	'if c.Tx.Body.To() == receiver && c.Tx.Body.Owner() == owner {' \
 	'if c.Tx.Body.Owner() == owner {'
 
-mutant no-retry 1 liveness node/mempool/offer.go \
+mutant no-retry 3 liveness node/mempool/offer.go \
 	'p.pick(true), p.pick(false)' \
 	'nil, p.pick(false)'
 

@@ -42,7 +42,7 @@ func (s *storm) ambushAt(view uint64) *ambush {
 	d, a := s.dice, &ambush{}
 	s.ambushes[view] = a
 	leader, next := s.hosts[s.Leader(view)], s.hosts[s.Leader(view+1)]
-	handover := !leader.faulty && next.faulty && s.malice > 0 && d.chance(0.35)
+	handover := !leader.faulty && next.faulty && s.malice > 0 && d.chance(0.4)
 	if !handover && !d.chance(s.malice) {
 		return a
 	}
@@ -52,6 +52,7 @@ func (s *storm) ambushAt(view uint64) *ambush {
 	case handover:
 		// A faulty leader gets a height that was decided in secret, and a quorum that does not know.
 		a.tactic, a.kind, a.few = maroon, wire.KindDecide, make(side, len(s.hosts))
+		s.ambushes[view+1] = new(ambush)
 	case leader.faulty && d.chance(0.5):
 		a.tactic, a.kind = pick(d, amnesia, split), wire.KindPrepareVote
 	case a.tactic == maroon || a.tactic == behead:
@@ -93,7 +94,8 @@ func (s *storm) waylay(a *ambush, from, to *host, m wire.Message, delays []time.
 		return []time.Duration{s.dice.between(s.timing.Patience/2, 2*s.timing.Patience)}
 	case a.tactic == maroon && first:
 		a.few[from.index] = true
-		s.partition(a.few, s.dice.chance(0.3), s.timing.Idle+s.dice.between(s.timing.Patience, 3*s.timing.Patience))
+		// Long enough for the rest to time out, and to hear the next leader.
+		s.partition(a.few, s.dice.chance(0.3), 2*s.timing.Idle+s.dice.between(s.timing.Patience, 2*s.timing.Patience))
 	case a.tactic == behead && first:
 		s.crash(from, s.dice.IntN(s.Nodes), s.drawDowntime())
 	case a.tactic == amnesia && first && !a.few[from.index]:

@@ -46,7 +46,7 @@ func Measure(ctx context.Context, load Load) (Usage, error) {
 		if err := b.refill(); err != nil {
 			return Usage{}, err
 		}
-		d, err := b.decide(uint64(usage.Blocks+1))
+		d, err := b.decide(uint64(usage.Blocks + 1))
 		if err != nil {
 			return Usage{}, err
 		}
