@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"math"
 	"slices"
 	"testing"
 	"time"
@@ -50,19 +51,19 @@ func busyRun(s stage, before func(count, to int, m wire.Message) wire.Message) {
 	s.settle(correct...)
 }
 
-// FuzzEngine slips one frame into a live run, at a point where its receiver awaits the
-// like. The corpus is the real frames of that run, each at its own point. No engine may
-// panic, and since the sender counts as faulty, every other check must hold too.
+// FuzzEngine splices bytes into one real frame of a live run, and sends that ahead of
+// the true one. No engine may panic, and since the sender counts as faulty, every other
+// check must hold too. Whole frames would make a wrong corpus: one moved to an earlier
+// point would carry a certificate that no quorum has signed yet.
 func FuzzEngine(f *testing.F) {
 	p := fast(7, 2, 1)
 	var seen [wire.Kinds]int
 	busyRun(newStage(f, p), func(count, _ int, m wire.Message) wire.Message {
 		if seen[m.Kind()]++; seen[m.Kind()] == 1 {
 			frame := wire.Encode(m)
-			f.Add(uint16(count), frame)
-			frame = wire.Encode(m)
-			frame[len(frame)-1] ^= 1
-			f.Add(uint16(count), frame)
+			last := len(frame) - 1
+			f.Add(uint16(count), uint16(last), uint16(1), []byte{frame[last] ^ 1})
+			f.Add(uint16(count), uint16(1), uint16(last), []byte{0xa0}) // every field is missing
 		}
 		return nil
 	})
@@ -71,19 +72,22 @@ func FuzzEngine(f *testing.F) {
 			f.Errorf("the corpus has no %s", kind)
 		}
 	}
-	f.Add(uint16(1), []byte{})
+	f.Add(uint16(1), uint16(0), uint16(math.MaxUint16), []byte{})
 
-	f.Fuzz(func(t *testing.T, point uint16, frame []byte) {
+	f.Fuzz(func(t *testing.T, point, at, cut uint16, insert []byte) {
 		s := newStage(t, p)
-		busyRun(s, func(count, to int, _ wire.Message) wire.Message {
+		busyRun(s, func(count, to int, m wire.Message) wire.Message {
 			if count != int(point) {
 				return nil
 			}
-			m, err := wire.Decode(frame)
+			frame := wire.Encode(m)
+			from := int(at) % len(frame)
+			frame = slices.Replace(frame, from, min(from+int(cut), len(frame)), insert...)
+			changed, err := wire.Decode(frame)
 			if err != nil {
 				s.deliver(1, s.hosts[to], frame, 0)
 			}
-			return m
+			return changed
 		})
 	})
 }
