@@ -26,7 +26,7 @@ bench: ## the benchmarks, one package at a time; keep the machine quiet
 	go test -p 1 -run '^$$' -bench . -timeout 60m ./...
 
 race: ## the concurrent packages under the race detector, which needs a C compiler
-	CGO_ENABLED=1 go test -race -p 1 -timeout 30m ./node ./node/feed ./node/p2p ./node/testnet ./node/api ./wallet/... ./tui/...
+	CGO_ENABLED=1 go test -race -p 1 -timeout 30m ./node ./node/internal/feed ./node/p2p ./node/testnet ./node/api ./wallet/... ./tui/...
 
 soak: build ## the simulator, over many seeds and shapes
 	bin/weft sim --seeds $(SEEDS)
@@ -46,7 +46,7 @@ arm64: ## the NEON kernel; needs qemu-user on other processors
 fuzz: ## each fuzz target for FUZZTIME
 	@set -e; for package in $$(go list ./...); do \
 		for target in $$(go test -list '^Fuzz' $$package | grep '^Fuzz'); do \
-			go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) $$package; \
+			go test -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 0 $$package; \
 		done; \
 	done
 

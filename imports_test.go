@@ -24,7 +24,7 @@ var mayImport = map[string][]string{
 }
 
 // pure folders are state machines and arithmetic, which the simulator replays from a seed.
-var pure = []string{"chain", "node/wire", "node/report", "node/consensus", "node/mempool", "node/repair", "node/explorer", "node/engine", "node/byzantine"}
+var pure = []string{"chain", "node/wire", "node/report", "node/consensus", "node/mempool", "node/internal/repair", "node/explorer", "node/internal/engine", "node/byzantine"}
 
 var (
 	outsideWorld = []string{"net", "os", "syscall", "crypto/rand", "log", "github.com/libp2p", "go.etcd.io/bbolt"}

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"weft/chain"
-	"weft/node/engine"
 	"weft/node/explorer"
+	"weft/node/internal/engine"
 	"weft/node/report"
 	"weft/node/store"
 )

@@ -6,7 +6,7 @@ import (
 
 	"weft/chain"
 	"weft/node/consensus"
-	"weft/node/engine"
+	"weft/node/internal/engine"
 )
 
 // The methods in this file are the levers that a testnet pulls. On a node that has stopped they do nothing.

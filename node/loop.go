@@ -6,7 +6,7 @@ import (
 	"runtime/debug"
 	"time"
 
-	"weft/node/engine"
+	"weft/node/internal/engine"
 )
 
 // delivery is a peer's message on its way to the loop.

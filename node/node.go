@@ -13,9 +13,9 @@ import (
 
 	"weft/chain"
 	"weft/node/consensus"
-	"weft/node/engine"
 	"weft/node/explorer"
-	"weft/node/feed"
+	"weft/node/internal/engine"
+	"weft/node/internal/feed"
 	"weft/node/p2p"
 	"weft/node/report"
 	"weft/node/store"

@@ -82,7 +82,7 @@ mutant lambda 5 validity chain/genesis.go \
 	'&g.Lambda, g.Shards + g.Faults}' \
 	'&g.Lambda, max(1, g.Shards+g.Faults-1)}'
 
-mutant store-before-send 5 signs-once node/engine/engine.go \
+mutant store-before-send 5 signs-once node/internal/engine/engine.go \
 	'if e.err != nil || !e.ok(e.store.Save(effects.Save)) {' \
 	'e.send(effects.Send...)
 	if effects.Send = nil; e.err != nil || !e.ok(e.store.Save(effects.Save)) {'

@@ -35,8 +35,13 @@ func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"weft": main}
 //	capture NAME REGEXP       set a variable to the first group of a match in stdout
 //	http METHOD PATH [BODY]   ask WEFT_API; stdout is the status code, a space and the answer
 func TestScripts(t *testing.T) {
-	testscript.Run(t, testscript.Params{
-		Dir: filepath.Join("testdata", "script"),
+	params := scriptParams()
+	params.Dir = filepath.Join("testdata", "script")
+	testscript.Run(t, params)
+}
+
+func scriptParams() testscript.Params {
+	return testscript.Params{
 		Setup: func(env *testscript.Env) error {
 			// No script may reach a developer's own wallet or testnet.
 			for _, name := range []string{"HOME", "XDG_CONFIG_HOME", "AppData"} {
@@ -55,7 +60,7 @@ func TestScripts(t *testing.T) {
 			"capture":    scriptCommand(2, capture),
 			"http":       scriptCommand(2, askAPI),
 		},
-	})
+	}
 }
 
 func scriptCommand(least int, run func(*testscript.TestScript, []string)) func(*testscript.TestScript, bool, []string) {

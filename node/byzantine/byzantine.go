@@ -7,7 +7,7 @@ import (
 	"fmt"
 
 	"weft/node/consensus"
-	"weft/node/engine"
+	"weft/node/internal/engine"
 	"weft/node/report"
 )
 

@@ -214,3 +214,19 @@ func TestLimitHoldsTheLeaderAtAPhase(t *testing.T) {
 	s.wait(0)
 	s.expectHeight(1)
 }
+
+func TestOnlyALaterPrepareQCOpensALock(t *testing.T) {
+	locked, other := chain.Hash{1}, chain.Hash{2}
+	record := Record{Locked: &chain.Certificate{Ballot: chain.Ballot{View: 5, Height: 3, Header: locked}}}
+	qc := func(view uint64) *chain.Certificate { return &chain.Certificate{Ballot: chain.Ballot{View: view}} }
+	for _, c := range []struct {
+		height  uint64
+		header  chain.Hash
+		justify *chain.Certificate
+		safe    bool
+	}{{3, locked, nil, true}, {4, other, nil, true}, {3, other, qc(6), true}, {3, other, qc(5), false}, {3, other, qc(4), false}, {3, other, nil, false}} {
+		if err := record.safeNode(c.height, c.header, c.justify); (err == nil) != c.safe {
+			t.Errorf("%+v: %v", c, err)
+		}
+	}
+}

@@ -7,7 +7,7 @@ import (
 	"weft/chain"
 	"weft/chain/gf256"
 	"weft/node/consensus"
-	"weft/node/engine"
+	"weft/node/internal/engine"
 	"weft/node/wire"
 )
 

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"weft/chain"
-	"weft/node/engine"
+	"weft/node/internal/engine"
 	"weft/node/wire"
 )
 

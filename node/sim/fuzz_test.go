@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"weft/node/engine"
+	"weft/node/internal/engine"
 	"weft/node/wire"
 )
 

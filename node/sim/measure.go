@@ -7,7 +7,7 @@ import (
 
 	"weft/chain"
 	"weft/node/consensus"
-	"weft/node/engine"
+	"weft/node/internal/engine"
 	"weft/node/mempool"
 	"weft/node/report"
 	"weft/node/wire"

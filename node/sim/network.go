@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"weft/node/consensus"
-	"weft/node/engine"
+	"weft/node/internal/engine"
 	"weft/node/report"
 	"weft/node/wire"
 )

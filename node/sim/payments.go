@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"weft/chain"
-	"weft/node/engine"
+	"weft/node/internal/engine"
 )
 
 // resubmitAfter is how long a client waits when its entry is down, or is behind.

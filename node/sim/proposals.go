@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"weft/chain"
-	"weft/node/engine"
+	"weft/node/internal/engine"
 	"weft/node/wire"
 )
 

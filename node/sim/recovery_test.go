@@ -9,7 +9,7 @@ import (
 
 	"weft/chain"
 	"weft/node/consensus"
-	"weft/node/engine"
+	"weft/node/internal/engine"
 	"weft/node/report"
 	"weft/node/wire"
 )

@@ -5,7 +5,7 @@ import (
 
 	"weft/node/byzantine"
 	"weft/node/consensus"
-	"weft/node/engine"
+	"weft/node/internal/engine"
 	"weft/node/report"
 )
 

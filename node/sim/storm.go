@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"weft/node/consensus"
-	"weft/node/engine"
+	"weft/node/internal/engine"
 )
 
 // storm is one seed's adversary. It stays within what the protocol promises to bear:

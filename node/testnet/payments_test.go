@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"weft/chain"
-	"weft/node/engine"
+	"weft/node/internal/engine"
 	"weft/node/report"
 	"weft/node/wire"
 )

@@ -18,9 +18,9 @@ import (
 	"weft/node"
 	"weft/node/byzantine"
 	"weft/node/consensus"
-	"weft/node/engine"
-	"weft/node/feed"
 	"weft/node/home"
+	"weft/node/internal/engine"
+	"weft/node/internal/feed"
 	"weft/node/report"
 )
 

@@ -8,7 +8,7 @@ import (
 	"weft/chain"
 	"weft/node/consensus"
 	"weft/node/explorer"
-	"weft/node/repair"
+	"weft/node/internal/repair"
 	"weft/node/report"
 	"weft/node/store"
 	"weft/node/wire"

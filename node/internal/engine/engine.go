@@ -13,8 +13,8 @@ import (
 
 	"weft/chain"
 	"weft/node/consensus"
+	"weft/node/internal/repair"
 	"weft/node/mempool"
-	"weft/node/repair"
 	"weft/node/report"
 	"weft/node/store"
 	"weft/node/wire"

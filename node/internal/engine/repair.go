@@ -5,7 +5,7 @@ import (
 
 	"weft/chain"
 	"weft/node/consensus"
-	"weft/node/repair"
+	"weft/node/internal/repair"
 	"weft/node/report"
 	"weft/node/wire"
 )
