@@ -102,6 +102,9 @@ func (b *Body) Signature() []byte { return b[signatureOffset:keyOffset:keyOffset
 // Key returns the sender's public key.
 func (b *Body) Key() []byte { return b[keyOffset:witnessOffset:witnessOffset] }
 
+// Credential returns the key and its witness: all that the address check reads, beside the owner.
+func (b *Body) Credential() []byte { return b[keyOffset:] }
+
 // witness returns the values on the way from the key to its address.
 func (b *Body) witness() []byte { return b[witnessOffset:] }
 

@@ -44,11 +44,23 @@ func (c Checks) Valid() bool { return c.Address && c.Signature }
 // Check verifies a plain transaction, given the address that holds its coin.
 func (t *Transaction) Check(chainID Hash, fetched Address) Checks {
 	var out [1]Residual
-	Residuals([]Input{{Body: &t.Body, One: 1, Context: t.Envelope.Context(chainID), Fetched: fetched}}, out[:])
+	Residuals([]Input{t.input(chainID, fetched)}, out[:])
 	return Checks{
 		Address:   out[0].Addr == [CheckAddrSize]byte{},
 		Signature: out[0].Sig == [CheckSigSize]byte{},
 	}
+}
+
+// Signed is the signature half of [Transaction.Check], at a quarter of the cost.
+// It says nothing on whose key that is.
+func (t *Transaction) Signed(chainID Hash) bool {
+	var out [1]Residual
+	checkSigs([]Input{t.input(chainID, Address{})}, out[:], []int{0})
+	return out[0].Sig == [CheckSigSize]byte{}
+}
+
+func (t *Transaction) input(chainID Hash, fetched Address) Input {
+	return Input{Body: &t.Body, One: 1, Context: t.Envelope.Context(chainID), Fetched: fetched}
 }
 
 // Residuals evaluates the verification polynomial, of degree 3, at each input,
@@ -76,12 +88,18 @@ func Residuals(inputs []Input, out []Residual) {
 
 // evaluate computes the residuals at the given places, a table at a time.
 func evaluate(inputs []Input, out []Residual, places []int) {
+	for _, i := range places {
+		inputs[i].checkAddr(&out[i].Addr)
+	}
+	checkSigs(inputs, out, places)
+}
+
+func checkSigs(inputs []Input, out []Residual, places []int) {
 	var (
 		messages [residualBatch * mq.HashInputSize]byte
 		digests  [residualBatch * mq.DigestSize]byte
 	)
 	for n, i := range places {
-		inputs[i].checkAddr(&out[i].Addr)
 		inputs[i].digestInput(messages[n*mq.HashInputSize:])
 	}
 	mq.AddHash2(digests[:len(places)*mq.DigestSize], messages[:len(places)*mq.HashInputSize])

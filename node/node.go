@@ -16,6 +16,7 @@ import (
 	"weft/node/explorer"
 	"weft/node/internal/engine"
 	"weft/node/internal/feed"
+	"weft/node/mempool"
 	"weft/node/p2p"
 	"weft/node/report"
 	"weft/node/store"
@@ -61,6 +62,7 @@ type Node struct {
 	feed    *feed.Feed
 	ownFeed bool
 	clock   Clock
+	screen  *mempool.Screen
 
 	// Only the loop touches the engine.
 	engine *engine.Engine
@@ -96,7 +98,7 @@ func Start(c Config) (*Node, error) {
 		c.Logger = slog.New(slog.DiscardHandler)
 	}
 	n := &Node{
-		rules: rules, self: keys.Node, feed: c.Feed, ownFeed: c.Feed == nil,
+		rules: rules, self: keys.Node, feed: c.Feed, ownFeed: c.Feed == nil, screen: mempool.NewScreen(rules),
 		inbox: make(chan delivery, rules.Nodes*maxQueuedPerPeer), calls: make(chan func() error),
 		quit: make(chan struct{}), done: make(chan struct{}), changed: make(chan struct{}),
 	}

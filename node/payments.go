@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"weft/chain"
-	"weft/node/mempool"
 	"weft/node/report"
 )
 
@@ -17,7 +16,7 @@ func (n *Node) Submit(ctx context.Context, txs []*chain.Transaction) ([]chain.Ad
 	admissions := make([]chain.Admission, len(txs))
 	var screened []*chain.Transaction
 	for i, tx := range txs {
-		if refusal := mempool.Screen(n.rules, tx); refusal != nil {
+		if refusal := n.screen.Check(tx); refusal != nil {
 			admissions[i] = chain.Admission{ID: tx.ID(), Refusal: refusal}
 		} else {
 			screened = append(screened, tx)

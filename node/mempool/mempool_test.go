@@ -52,6 +52,21 @@ func claimBy(owner *chain.Key, e chain.Envelope, salt byte) *chain.Transaction {
 
 func (w world) pool() *Pool { return NewPool(w.rules, w.ledger, w.rules.Genesis.Owner, nil) }
 
+func TestScreenRefusesAnyChangedFieldOfAKnownKey(t *testing.T) {
+	w := newWorld(t, 1, 1)
+	s, valid := NewScreen(w.rules), w.keys[0].Sign(w.rules.ChainID, envelope(0, 0, 1), w.keys[1].Address())
+	for offset := 0; offset < chain.BodySize; offset += 13 {
+		if refusal := s.Check(valid); refusal != nil {
+			t.Fatal(refusal)
+		}
+		changed := *valid
+		changed.Body[offset] ^= 2
+		if s.Check(&changed) == nil {
+			t.Errorf("a change at byte %d passed", offset)
+		}
+	}
+}
+
 func TestThievesGiveWayToTheOwnerOfACoin(t *testing.T) {
 	w := newWorld(t, 4, 4)
 	p := w.pool()

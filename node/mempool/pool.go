@@ -86,25 +86,6 @@ func NewPool(r *chain.Rules, l *chain.Ledger, owners Owners, pending []Payment) 
 	return p
 }
 
-// Screen runs the checks that need no ledger, on any goroutine. It leaves
-// ownership to coded verification, so a theft gets in and is caught there.
-func Screen(r *chain.Rules, tx *chain.Transaction) *chain.Refusal {
-	e := tx.Envelope
-	if int(e.Coin.Community) >= r.Shards {
-		return refuse(chain.InvalidTransaction, "the coin's community is %d, and this chain has only %d", e.Coin.Community, r.Shards)
-	}
-	if want := tx.Body.To().Community(r.Shards); int(e.To) != want {
-		return refuse(chain.InvalidTransaction, "the envelope sends to community %d, and the receiver's address is in community %d", e.To, want)
-	}
-	switch checks := tx.Check(r.ChainID, tx.Body.Owner()); {
-	case !checks.Address:
-		return refuse(chain.InvalidTransaction, "the public key does not hash to the owner's address")
-	case !checks.Signature:
-		return refuse(chain.InvalidTransaction, "the signature does not hold for this coin, this receiver and this chain")
-	}
-	return nil
-}
-
 func refuse(code chain.RefusalCode, format string, args ...any) *chain.Refusal {
 	return &chain.Refusal{Code: code, Message: fmt.Sprintf(format, args...)}
 }

@@ -20,6 +20,9 @@ const lockWait = 300 * time.Millisecond
 // ErrInUse is a data folder that another process has open.
 var ErrInUse = errors.New("is in use by another process")
 
+// appendOnly buckets have keys that only grow, so their pages need no room to spare.
+var appendOnly = map[string]bool{blockBucket: true, readingBucket: true, pendingBucket: true}
+
 type boltFile struct {
 	path string
 	db   *bbolt.DB
@@ -92,6 +95,9 @@ func (f *boltFile) Write(changes []Change) (err error) {
 			b, err := tx.CreateBucketIfNotExists([]byte(c.Bucket))
 			if err != nil {
 				return err
+			}
+			if appendOnly[c.Bucket] {
+				b.FillPercent = 1
 			}
 			if c.Value == nil {
 				err = b.Delete(c.Key)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"sync"
 
 	"github.com/fxamacker/cbor/v2"
 )
@@ -48,13 +49,18 @@ func checksum(key, value []byte) uint32 {
 var decoder, _ = cbor.DecOptions{MaxArrayElements: 1 << 27}.DecMode()
 
 func put[T any](bucket string, key []byte, value T) Change {
-	var buffer bytes.Buffer
-	if err := cbor.MarshalToBuffer(value, &buffer); err != nil {
+	buffer := scratch.Get().(*bytes.Buffer)
+	defer scratch.Put(buffer)
+	buffer.Reset()
+	if err := cbor.MarshalToBuffer(value, buffer); err != nil {
 		panic(fmt.Sprintf("store: encoding for %s: %v", bucket, err))
 	}
-	raw := buffer.Bytes()
-	return Change{bucket, key, binary.BigEndian.AppendUint32(raw, checksum(key, raw))}
+	buffer.Write(binary.BigEndian.AppendUint32(buffer.AvailableBuffer(), checksum(key, buffer.Bytes())))
+	return Change{bucket, key, bytes.Clone(buffer.Bytes())}
 }
+
+// scratch spares each value from being copied as its buffer grows.
+var scratch = sync.Pool{New: func() any { return new(bytes.Buffer) }}
 
 func decode[T any](f File, bucket string, key, raw []byte) (value T, err error) {
 	end := len(raw) - crc32.Size
