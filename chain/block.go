@@ -35,9 +35,9 @@ func (b *Block) Put(layer int, tx *Transaction) {
 // Strips is one node's share of a block.
 type Strips struct {
 	// Outgoing mixes the rows: K·Q bodies in the order (r, l).
-	Outgoing []byte `cbor:"1,keyasint,omitempty"`
+	Outgoing []byte `cbor:"-"`
 	// Incoming mixes the columns: K·Q places of [Params.Width] in the order (k, l).
-	Incoming []byte `cbor:"2,keyasint,omitempty"`
+	Incoming []byte `cbor:"1,keyasint,omitempty"`
 }
 
 // Dispersal is a block as its leader sends it: one header, and strips for each node.

@@ -213,7 +213,7 @@ func (n *Node) Err() error {
 // outside connects the engine to the host and the feed.
 type outside struct{ n *Node }
 
-func (o outside) Send(to int, frame []byte)     { o.n.host.Send(to, frame) }
-func (o outside) Event(e report.Event)          { o.n.feed.Publish(e) }
-func (o outside) ViewEnded(v report.ViewRecord) { o.n.feed.ViewEnded(v) }
-func (outside) UnixMilli() int64                { return time.Now().UnixMilli() }
+func (o outside) Send(to int, head, tail []byte) { o.n.host.Send(to, head, tail) }
+func (o outside) Event(e report.Event)           { o.n.feed.Publish(e) }
+func (o outside) ViewEnded(v report.ViewRecord)  { o.n.feed.ViewEnded(v) }
+func (outside) UnixMilli() int64                 { return time.Now().UnixMilli() }

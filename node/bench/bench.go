@@ -71,7 +71,7 @@ func Run(ctx context.Context, c Config) (_ Result, err error) {
 	if err != nil {
 		return Result{}, errors.Join(context.Cause(ctx), err)
 	}
-	result.setCPU(verification)
+	result.setCPU(min(verification, timeVerification()))
 	return result, nil
 }
 

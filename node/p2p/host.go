@@ -46,8 +46,7 @@ type Config struct {
 	// together, and separately those received.
 	BytesPerSecond int
 	// Deliver is called with each frame, in order, from one goroutine for each
-	// peer. It may block, which holds that peer back. The frame is valid only
-	// during the call.
+	// peer. It may block, which holds that peer back. The frame is its to keep.
 	Deliver func(from int, frame []byte)
 	// Refused, if set, is told why a connection was turned away, at most once
 	// in ten seconds for each peer. All strangers are peer -1.

@@ -20,28 +20,28 @@ type queue struct {
 }
 
 type entry struct {
-	frame   []byte
+	parts   [][]byte
 	expires time.Time
 }
 
 func (q *queue) empty() bool { return len(q.entries) == 0 }
 
 // push adds frame, and drops the oldest frames to stay within the limits.
-func (q *queue) push(frame []byte, now time.Time, maxFrame int) {
-	q.entries = append(q.entries, entry{frame, now.Add(holdTime)})
-	q.bytes += int64(len(frame))
+func (q *queue) push(now time.Time, maxFrame int, parts ...[]byte) {
+	q.entries = append(q.entries, entry{parts, now.Add(holdTime)})
+	q.bytes += int64(length(parts))
 	for len(q.entries) > maxQueuedFrames || q.bytes > maxQueuedFullFrames*int64(maxFrame) {
 		q.pop()
 	}
 }
 
 // pop removes the oldest frame from a queue that is not empty.
-func (q *queue) pop() []byte {
-	frame := q.entries[0].frame
+func (q *queue) pop() [][]byte {
+	parts := q.entries[0].parts
 	q.entries[0] = entry{} // or the array would keep the frame alive
 	q.entries = q.entries[1:]
-	q.bytes -= int64(len(frame))
-	return frame
+	q.bytes -= int64(length(parts))
+	return parts
 }
 
 // expire drops the frames that have waited for holdTime.

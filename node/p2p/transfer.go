@@ -11,19 +11,19 @@ const batchSize = 16 << 10
 
 var batches = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, batchSize) }}
 
-// Send queues a frame for a peer, and never blocks. The caller must not change
-// the frame afterwards, but may send it to other peers.
+// Send queues one frame, the parts joined, for a peer, and never blocks. The
+// caller must not change the parts afterwards, but may send them to other peers.
 //
 // A full queue drops its oldest frames. Without a link, a frame waits for two
 // seconds; for a blocked peer it is dropped. A frame over MaxFrame, or for a
 // number that is no peer's, is dropped and logged as an error.
-func (h *Host) Send(peer int, frame []byte) {
+func (h *Host) Send(peer int, parts ...[]byte) {
 	r := h.remote(peer)
 	if r == nil {
 		return
 	}
-	if len(frame) > h.config.MaxFrame {
-		h.log.Error("frame too long to send", "peer", peer, "bytes", len(frame), "limit", h.config.MaxFrame)
+	if length(parts) > h.config.MaxFrame {
+		h.log.Error("frame too long to send", "peer", peer, "bytes", length(parts), "limit", h.config.MaxFrame)
 		return
 	}
 	h.mu.Lock()
@@ -31,7 +31,7 @@ func (h *Host) Send(peer int, frame []byte) {
 	if r.blocked || h.ctx.Err() != nil {
 		return
 	}
-	r.queue.push(frame, time.Now(), h.config.MaxFrame)
+	r.queue.push(time.Now(), h.config.MaxFrame, parts...)
 	if l := r.link; l == nil {
 		h.scheduleExpiry(r)
 	} else if !l.writing {
@@ -70,9 +70,9 @@ func (h *Host) drain(r *remote, l *link, greeting []byte) {
 		h.mu.Lock()
 		switch {
 		case r.link == l && !r.queue.empty():
-			frame := r.queue.pop()
+			parts := r.queue.pop()
 			h.mu.Unlock()
-			err = writeFrame(batch, frame)
+			err = writeFrame(batch, parts...)
 		case r.link == l && batch.Buffered() > 0:
 			h.mu.Unlock()
 			err = batch.Flush()

@@ -92,13 +92,13 @@ func TestQueueDropsTheOldest(t *testing.T) {
 	now := time.Now()
 	var q queue
 	for i := range maxQueuedFrames + 1 {
-		q.push([]byte{byte(i)}, now, 1<<20)
+		q.push(now, 1<<20, []byte{byte(i)})
 	}
-	if len(q.entries) != maxQueuedFrames || q.pop()[0] != 1 {
+	if len(q.entries) != maxQueuedFrames || q.pop()[0][0] != 1 {
 		t.Fatal("the limit on frames did not drop the oldest")
 	}
 	for i := range maxQueuedFullFrames {
-		q.push(make([]byte, 1<<20), now.Add(time.Duration(i)), 1<<20)
+		q.push(now.Add(time.Duration(i)), 1<<20, make([]byte, 1<<20))
 	}
 	if len(q.entries) != maxQueuedFullFrames {
 		t.Fatalf("the limit on bytes left %d frames", len(q.entries))

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-
-	pool "github.com/libp2p/go-buffer-pool"
 )
 
 // Each direction of a stream is a hello and then frames. Numbers are big-endian.
@@ -57,15 +55,24 @@ func (m hello) check(theirs hello) error {
 	return nil
 }
 
-func writeFrame(w io.Writer, frame []byte) error {
-	if _, err := w.Write(binary.BigEndian.AppendUint32(nil, uint32(len(frame)))); err != nil {
-		return err
+func length(parts [][]byte) (total int) {
+	for _, part := range parts {
+		total += len(part)
 	}
-	_, err := w.Write(frame)
+	return total
+}
+
+func writeFrame(w io.Writer, parts ...[]byte) error {
+	_, err := w.Write(binary.BigEndian.AppendUint32(nil, uint32(length(parts))))
+	for _, part := range parts {
+		if err == nil {
+			_, err = w.Write(part)
+		}
+	}
 	return err
 }
 
-// readFrame reads one frame from r, and lends it to use. It takes a buffer only
+// readFrame reads one frame from r, and gives it to use. It takes a buffer only
 // once it has a length that is within the limit, so an idle link holds none.
 func readFrame(r io.Reader, limit int, use func(frame []byte)) error {
 	var prefix [lengthSize]byte
@@ -76,11 +83,10 @@ func readFrame(r io.Reader, limit int, use func(frame []byte)) error {
 	if int64(length) > int64(limit) {
 		return refusal(fmt.Sprintf("the peer sent an oversized frame: %d bytes, and the limit is %d", length, limit))
 	}
-	frame := pool.Get(int(length))
-	defer pool.Put(frame)
+	frame := make([]byte, length)
 	if _, err := io.ReadFull(r, frame); err != nil {
 		return err
 	}
-	use(frame[:length:length])
+	use(frame)
 	return nil
 }

@@ -160,9 +160,9 @@ func (h *host) conclude(err error) {
 }
 
 // Send implements [engine.Outside].
-func (h *host) Send(to int, frame []byte) {
+func (h *host) Send(to int, head, tail []byte) {
 	if h.survives("send") {
-		h.net.carry(h, to, frame)
+		h.net.carry(h, to, append(head, tail...))
 	}
 }
 

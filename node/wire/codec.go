@@ -1,6 +1,7 @@
 // Package wire defines what nodes say to each other. A frame is a [Kind] byte
-// and then CBOR. Nothing is hashed or signed in this encoding; package chain
-// has the canonical ones.
+// and then CBOR. A [Prepare]'s outgoing strip, which is most of all traffic,
+// follows that bare, so that neither end copies it. Nothing is hashed or signed
+// in this encoding; package chain has the canonical ones.
 package wire
 
 import (
@@ -50,11 +51,20 @@ func must[T any](value T, err error) T {
 
 // Encode returns a message's frame.
 func Encode(m Message) []byte {
+	head, tail := Split(m)
+	return append(head, tail...)
+}
+
+// Split returns a message's frame in two parts. The second is the message's own memory.
+func Split(m Message) (head, tail []byte) {
 	frame := bytes.NewBuffer(append(make([]byte, 0, sizeHint(m)), byte(m.Kind())))
 	if err := encoder.MarshalToBuffer(m, frame); err != nil {
 		panic(fmt.Sprintf("wire: encoding a %s: %v", m.Kind(), err))
 	}
-	return frame.Bytes()
+	if prepare, ok := m.(*Prepare); ok {
+		tail = prepare.Strips.Outgoing
+	}
+	return frame.Bytes(), tail
 }
 
 // sizeHint spares the large frames from being copied as they grow.
@@ -62,7 +72,7 @@ func sizeHint(m Message) int {
 	const slack = 512
 	switch m := m.(type) {
 	case *Prepare:
-		size := slack + len(m.Strips.Outgoing) + len(m.Strips.Incoming)
+		size := slack + len(m.Strips.Incoming)
 		if h := m.Header; h != nil {
 			size += chain.HeaderSize(len(h.Outgoing.Hashes), h.Shards(), h.Depth) + h.Groups()
 		}
@@ -73,7 +83,7 @@ func sizeHint(m Message) int {
 	return slack
 }
 
-// Decode parses a frame into a message that shares no memory with it. The
+// Decode parses a frame, which nobody may change afterwards. The
 // receiver must still check every length and pointer in the message.
 func Decode(frame []byte) (Message, error) {
 	if len(frame) == 0 {
@@ -84,8 +94,16 @@ func Decode(frame []byte) (Message, error) {
 		return nil, fmt.Errorf("the message is of unknown kind %d", frame[0])
 	}
 	m := kinds[kind].blank()
-	if err := decoder.Unmarshal(frame[1:], m); err != nil {
+	tail, err := decoder.UnmarshalFirst(frame[1:], m)
+	if err != nil {
 		return nil, fmt.Errorf("the %s message is malformed: %w", kind, err)
+	}
+	if len(tail) > 0 {
+		prepare, ok := m.(*Prepare)
+		if !ok {
+			return nil, fmt.Errorf("the %s message has %d extraneous bytes", kind, len(tail))
+		}
+		prepare.Strips.Outgoing = tail
 	}
 	return m, nil
 }

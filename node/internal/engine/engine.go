@@ -22,8 +22,9 @@ import (
 
 // Outside is the world around an engine. None of its methods may call the engine.
 type Outside interface {
-	// Send takes a frame for another node. Whatever it depends on is already stored.
-	Send(to int, frame []byte)
+	// Send takes a frame for another node, in the parts of [wire.Split]. Whatever
+	// it depends on is already stored.
+	Send(to int, head, tail []byte)
 	Event(report.Event)
 	ViewEnded(report.ViewRecord)
 	// UnixMilli stamps new headers.
@@ -126,7 +127,7 @@ type Inbound struct {
 }
 
 // Decode prepares a frame from an authenticated peer for [Engine.Receive]. It may
-// run on any goroutine, and keeps nothing of the frame.
+// run on any goroutine, and keeps the frame.
 func Decode(from int, frame []byte) Inbound {
 	m, err := wire.Decode(frame)
 	return Inbound{from, len(frame), m, err}
@@ -238,9 +239,9 @@ func (e *Engine) send(messages ...wire.Addressed) {
 				e.loopback = append(e.loopback, m)
 				continue
 			}
-			frame := wire.Encode(m)
-			e.countSent(m, len(frame))
-			e.outside.Send(a.To, frame)
+			head, tail := wire.Split(m)
+			e.countSent(m, len(head)+len(tail))
+			e.outside.Send(a.To, head, tail)
 		}
 	}
 }
