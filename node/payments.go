@@ -30,20 +30,46 @@ func (n *Node) Submit(ctx context.Context, txs []*chain.Transaction) ([]chain.Ad
 		if admissions[i].Refusal == nil {
 			admissions[i], admitted = admitted[0], admitted[1:]
 		}
+		if a := &admissions[i]; a.Refusal != nil && a.Refusal.Code == chain.CoinNotLive {
+			settled, err := n.store.Settlement(a.ID) // these very bytes may have spent it, long ago
+			if err != nil {
+				return nil, n.stored(err)
+			}
+			if settled != nil {
+				a.Refusal = nil
+			}
+		}
 	}
 	return admissions, nil
 }
 
 // Settlements implements [report.Service].
-func (n *Node) Settlements(ctx context.Context, ids []chain.Hash) (found []chain.Settlement, err error) {
+func (n *Node) Settlements(ctx context.Context, ids []chain.Hash) ([]chain.Settlement, error) {
 	if len(ids) > report.MaxBatch {
 		return nil, refuse(chain.BadRequest, "%d ids are too many for one request: the limit is %d", len(ids), report.MaxBatch)
 	}
-	err = n.do(ctx, func() (err error) {
-		found, err = n.engine.Settlements(ids)
+	var recent []chain.Settlement
+	if err := n.do(ctx, func() (err error) {
+		recent, err = n.engine.Settlements(ids)
 		return err
-	})
-	return found, err
+	}); err != nil {
+		return nil, err
+	}
+	found := []chain.Settlement{}
+	for _, id := range ids {
+		if len(recent) > 0 && recent[0].ID == id {
+			found, recent = append(found, recent[0]), recent[1:]
+			continue
+		}
+		old, err := n.store.Settlement(id)
+		if err != nil {
+			return nil, n.stored(err)
+		}
+		if old != nil {
+			found = append(found, *old)
+		}
+	}
+	return found, nil
 }
 
 // Accounts implements [report.Service].

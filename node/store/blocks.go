@@ -29,19 +29,13 @@ func (s *Store) saveBlocks(blocks []consensus.Block) error {
 	return s.files.Chain.Write(append(changes, put(stateBucket, heightKey, blocks[len(blocks)-1].Header.Height)))
 }
 
-func (s *Store) number(bucket string, key []byte) (uint64, error) {
-	n, err := get[uint64](s.files.Chain, bucket, key)
-	if err != nil || n == nil {
-		return 0, err
-	}
-	return *n, nil
-}
-
 // Height is that of the last stored block.
-func (s *Store) Height() (uint64, error) { return s.number(stateBucket, heightKey) }
+func (s *Store) Height() (uint64, error) { return number(s.files.Chain, stateBucket, heightKey) }
 
 // HeightOf finds a block by its hash. It is 0 if there is none.
-func (s *Store) HeightOf(hash chain.Hash) (uint64, error) { return s.number(hashBucket, hash[:]) }
+func (s *Store) HeightOf(hash chain.Hash) (uint64, error) {
+	return number(s.files.Chain, hashBucket, hash[:])
+}
 
 // Block reads a block at a height from 1 to Height.
 func (s *Store) Block(height uint64) (consensus.Block, error) {

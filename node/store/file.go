@@ -85,6 +85,15 @@ func get[T any](f File, bucket string, key []byte) (value *T, err error) {
 	return value, errors.Join(scanErr, err)
 }
 
+// number is get for a count, which is 0 if it is absent.
+func number(f File, bucket string, key []byte) (uint64, error) {
+	n, err := get[uint64](f, bucket, key)
+	if err != nil || n == nil {
+		return 0, err
+	}
+	return *n, nil
+}
+
 // need is get for a key that must be there.
 func need[T any](f File, bucket string, height uint64) (T, error) {
 	value, err := get[T](f, bucket, numberKey(height))

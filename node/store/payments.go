@@ -1,6 +1,8 @@
 package store
 
 import (
+	"math"
+
 	"weft/chain"
 	"weft/node/mempool"
 )
@@ -8,8 +10,18 @@ import (
 const (
 	// pendingBucket is keyed by arrival, so that large values are only ever appended.
 	pendingBucket = "pending" // Seq → pendingPayment
-	statusBucket  = "status"  // id → chain.Settlement
+	statusBucket  = "status"  // statusKey → chain.Settlement
+	// generationSize is how many statuses share a key prefix. Ids are random, so
+	// without the prefix a block's writes would scatter over all of a growing file.
+	generationSize = 8192
 )
+
+// statusCountKey holds how many statuses were ever written.
+var statusCountKey = []byte("statuses")
+
+func statusKey(generation uint64, id chain.Hash) []byte {
+	return append(numberKey(generation), id[:]...)
+}
 
 type pendingPayment struct {
 	Seq         uint64 `cbor:"1,keyasint"`
@@ -24,7 +36,10 @@ func (s *Store) SavePayments(c mempool.Changes) error {
 		changes = append(changes, put(pendingBucket, numberKey(p.Seq), pendingPayment{p.Seq, p.Since, p.Tx.Bytes()}))
 	}
 	for _, settlement := range c.Updated {
-		changes = append(changes, put(statusBucket, settlement.ID[:], settlement))
+		changes = append(changes, put(statusBucket, statusKey(s.statuses.Add(1)/generationSize, settlement.ID), settlement))
+	}
+	if len(c.Updated) > 0 {
+		changes = append(changes, put(stateBucket, statusCountKey, s.statuses.Load()))
 	}
 	for _, seq := range c.Finished {
 		changes = append(changes, Change{Bucket: pendingBucket, Key: numberKey(seq)})
@@ -45,18 +60,32 @@ func (s *Store) Pending() ([]mempool.Payment, error) {
 			return nil, damaged(s.files.Payments, "pending payment %d: %v", p.Seq, err)
 		}
 		payments[i] = mempool.Payment{Seq: p.Seq, Tx: tx, Since: p.Since}
-		status, err := s.Settlement(tx.ID())
+		status, err := s.RecentSettlement(tx.ID())
 		if err != nil {
 			return nil, err
 		}
-		if status != nil {
+		if status != nil && status.Status == chain.Pending {
 			payments[i].Attempts, payments[i].Since = status.Attempts, status.Height
 		}
 	}
 	return payments, nil
 }
 
-// Settlement reads a transaction's last stored status, or nil.
+// Settlement reads a transaction's last stored status, or nil. For an old or
+// unknown one it searches every generation, so keep it off a node's loop.
 func (s *Store) Settlement(id chain.Hash) (*chain.Settlement, error) {
-	return get[chain.Settlement](s.files.Payments, statusBucket, id[:])
+	return s.search(id, math.MaxUint64)
+}
+
+// RecentSettlement is Settlement in constant time, among at least the last generationSize statuses.
+func (s *Store) RecentSettlement(id chain.Hash) (*chain.Settlement, error) { return s.search(id, 1) }
+
+func (s *Store) search(id chain.Hash, olderGenerations uint64) (*chain.Settlement, error) {
+	newest := s.statuses.Load() / generationSize
+	for age := range min(newest, olderGenerations) + 1 {
+		if found, err := get[chain.Settlement](s.files.Payments, statusBucket, statusKey(newest-age, id)); found != nil || err != nil {
+			return found, err
+		}
+	}
+	return nil, nil
 }

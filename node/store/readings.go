@@ -44,7 +44,7 @@ func (s *Store) SaveReadings(reads []Read, upTo uint64) error {
 }
 
 // ReadHeight is the height up to which readings are stored.
-func (s *Store) ReadHeight() (uint64, error) { return s.number(stateBucket, readKey) }
+func (s *Store) ReadHeight() (uint64, error) { return number(s.files.Chain, stateBucket, readKey) }
 
 // Reading implements [explorer.Shelf].
 func (s *Store) Reading(height uint64) (explorer.Reading, error) {

@@ -12,6 +12,7 @@ package store
 import (
 	"errors"
 	"fmt"
+	"sync/atomic"
 
 	"weft/chain"
 )
@@ -40,6 +41,8 @@ type Files struct{ Safety, Chain, Payments File }
 type Store struct {
 	files Files
 	label label
+	// statuses counts those ever written to the payments file.
+	statuses atomic.Uint64
 }
 
 // Enrol labels an empty safety file as that of a node that has never signed anything.
@@ -76,6 +79,11 @@ func New(files Files, chainID chain.Hash, node int) (*Store, error) {
 			return nil, err
 		}
 	}
+	statuses, err := number(files.Payments, stateBucket, statusCountKey)
+	if err != nil {
+		return nil, err
+	}
+	s.statuses.Store(statuses)
 	return s, nil
 }
 

@@ -175,6 +175,36 @@ func TestDamageIsFound(t *testing.T) {
 	}
 }
 
+func TestStatusesOutliveTheirGeneration(t *testing.T) {
+	dir := t.TempDir()
+	s, err := Open(dir, chainID, 0)
+	check(t, err)
+	status := func(i int, s chain.Status) chain.Settlement {
+		return chain.Settlement{ID: chain.Hash{byte(i), byte(i >> 8)}, Status: s}
+	}
+	updates := []chain.Settlement{status(1, chain.Pending)}
+	for i := range 2 * generationSize {
+		updates = append(updates, status(i+2, chain.Confirmed))
+	}
+	check(t, errors.Join(s.SavePayments(mempool.Changes{Updated: append(updates, status(1, chain.Conflict))}), s.Close()))
+
+	s, err = Open(dir, chainID, 0)
+	check(t, err)
+	defer s.Close()
+	for i, want := range map[int]struct {
+		status chain.Status
+		recent bool
+	}{0: {}, 1: {chain.Conflict, true}, 2: {chain.Confirmed, false}, generationSize + 3: {chain.Confirmed, true}} {
+		id := status(i, "").ID
+		found, err := s.Settlement(id)
+		recent, recentErr := s.RecentSettlement(id)
+		check(t, errors.Join(err, recentErr))
+		if (found == nil) != (want.status == "") || found != nil && found.Status != want.status || (recent != nil) != want.recent {
+			t.Errorf("id %d: found %+v, and recently %+v", i, found, recent)
+		}
+	}
+}
+
 func TestTouchedPagesDownwards(t *testing.T) {
 	s, err := Open(t.TempDir(), chainID, 0)
 	check(t, err)

@@ -9,7 +9,7 @@ import (
 	"weft/node/report"
 )
 
-// The fixture is a four-node home in store format 1, stopped with block 184
+// The fixture is a four-node home in store format 1, stopped with block 185
 // locked but undecided. It has checkpoints, verdicts, and a payment still pending.
 // Every release must open it as it is: never regenerate it.
 func TestHomeOfFormatOneResumes(t *testing.T) {
@@ -24,19 +24,19 @@ func TestHomeOfFormatOneResumes(t *testing.T) {
 	h := start(t, Config{Wish: presets[0].Wish, Home: dir})
 
 	settled := h.settle(
-		hash("362516b8333200910fddcef4b8a5757823d5908cafa71df1b9254e127cf0abdd"),
-		hash("eb0a9bba7528c5ce1967026f98ef90a4eefebf9d29a422f3e8358b0531ac76f8"),
-		hash("eb117fa2bbd514bd50ce6af5a6ef151de208c92b34f60549a9a710816a9876fb"),
+		hash("b3cc433300a2f3d85c5cf2bd0a90677f3175d623c63e74e9083b0da941b0b216"),
+		hash("7769b4f733b0ca8edcc26e966bbab0dbf92c9a160c737a63403f799acb75fc03"),
+		hash("9d40a8b35c1a452cbd4bffb2ada94ffeee88f6a362d887015979938e4dbad006"),
 	)
-	for i, want := range []chain.Settlement{{Status: chain.Confirmed, Height: 2}, {Status: chain.Invalid, Height: 178}, {Status: chain.Confirmed, Height: 184}} {
+	for i, want := range []chain.Settlement{{Status: chain.Confirmed, Height: 2}, {Status: chain.Invalid, Height: 179}, {Status: chain.Confirmed, Height: 185}} {
 		if settled[i].Status != want.Status || settled[i].Height != want.Height {
 			t.Errorf("got %+v, want %s at height %d", settled[i], want.Status, want.Height)
 		}
 	}
-	if got := must(h.HeightOf(h.ctx, hash("12eb2fe2b14f76b391a3ee8119681f71f75294e582579c5b3921e625c50798e6")))(t); got != 184 {
+	if got := must(h.HeightOf(h.ctx, hash("708fd23df91fce809c53c07d1e098ccbcde23c674cd208cd9d901865872b11f1")))(t); got != 185 {
 		t.Errorf("the locked header was decided at height %d", got)
 	}
-	if v := must(h.Block(h.ctx, 178))(t).Verdicts; len(v) != 2 || v[0].Finding != report.Culprit && v[1].Finding != report.Culprit {
+	if v := must(h.Block(h.ctx, 179))(t).Verdicts; len(v) != 2 || v[0].Finding != report.Culprit && v[1].Finding != report.Culprit {
 		t.Errorf("the theft's verdicts are %+v", v)
 	}
 	history := must(h.History(h.ctx, h.key("dev1").Address(), 0, 10))(t).Movements

@@ -40,7 +40,8 @@ func (e *Engine) savePayments() {
 	}
 }
 
-// Settlements reports on those of the transactions that this node is the entry of.
+// Settlements reports on those of the transactions that are pending at this node,
+// or that it settled recently. The store has the older ones.
 func (e *Engine) Settlements(ids []chain.Hash) ([]chain.Settlement, error) {
 	found := []chain.Settlement{}
 	for _, id := range ids {
@@ -55,7 +56,7 @@ func (e *Engine) settlement(id chain.Hash) (chain.Settlement, bool) {
 	if s, ok := e.pool.Pending(id); ok {
 		return s, true
 	}
-	s, err := e.store.Settlement(id)
+	s, err := e.store.RecentSettlement(id)
 	if !e.ok(err) || s == nil {
 		return chain.Settlement{}, false
 	}
