@@ -1,6 +1,7 @@
 package chain
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 )
@@ -17,7 +18,7 @@ const (
 	crampedDegree = 7
 )
 
-// Wish is a shape with any of its numbers [Unset].
+// Wish is a shape with any of its numbers [Unset]. A zero Preset stands for [Fast].
 type Wish struct {
 	Nodes, Shards, Faults int
 	Preset                Preset
@@ -35,7 +36,7 @@ func (e *ShapeError) Hint() string { return e.hint }
 
 // Fit completes a wish, or returns a [*ShapeError].
 func Fit(w Wish) (Params, error) {
-	p := Params{Nodes: w.Nodes, Shards: w.Shards, Faults: w.Faults, Preset: w.Preset}
+	p := Params{Nodes: w.Nodes, Shards: w.Shards, Faults: w.Faults, Preset: cmp.Or(w.Preset, Fast())}
 	shards, faults, roomy, least := 4, 2, baseDegree, baseDegree
 	if p.Lookup == LookupBinary {
 		shards, faults, roomy, least = 2, 1, roomyDegree, crampedDegree

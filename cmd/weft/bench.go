@@ -69,7 +69,6 @@ func (f *benchFlags) shapes() ([]chain.Params, error) {
 		return nil, usageErrorf("--seconds must be over 0 and at most %d, not %g", maxBenchSeconds, f.seconds)
 	}
 	wish, sizes := *f.wish, f.sweep
-	wish.Preset = cmp.Or(wish.Preset, chain.Fast())
 	if len(sizes) == 0 {
 		sizes = []int{wish.Nodes}
 	} else if least := slices.Min(sizes); least < 1 {

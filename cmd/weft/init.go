@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"crypto/rand"
 	"fmt"
 	"io"
@@ -98,7 +97,6 @@ func (f *initFlags) run(*cobra.Command, []string) error {
 
 func (f *initFlags) plan() (chain.Params, []home.Config, error) {
 	wish := *f.wish
-	wish.Preset = cmp.Or(wish.Preset, chain.Fast())
 	switch {
 	case f.dir == "":
 		return chain.Params{}, nil, usageErrorf("--out is missing: name a folder for the homes")

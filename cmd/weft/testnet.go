@@ -60,6 +60,12 @@ func (f *testnetFlags) run(command *cobra.Command, _ []string) error {
 		// Most likely an unset variable in a script, which means to keep its chain.
 		return usageErrorf("--home is empty: name a folder, or leave the flag out for a throwaway network")
 	}
+	if f.config.Home == "" {
+		// An impossible shape is a mistake on the command line, so it comes before a port in use.
+		if _, err := chain.Fit(*f.wish); err != nil {
+			return err
+		}
+	}
 	return f.serve(command, func(ctx context.Context, log *slog.Logger) (network, error) {
 		config := f.config
 		config.Wish, config.Idle, config.BytesPerSecond, config.Logger = *f.wish, f.idle, int(f.bandwidth), log

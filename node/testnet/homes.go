@@ -26,11 +26,7 @@ func (t *Network) openHomes() error {
 			return err
 		}
 	}
-	wish := t.config.Wish
-	if wish.Preset == (chain.Preset{}) {
-		wish.Preset = chain.Fast()
-	}
-	params, err := chain.Fit(wish)
+	params, err := chain.Fit(t.config.Wish)
 	if err != nil {
 		return err
 	}

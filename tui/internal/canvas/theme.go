@@ -78,6 +78,8 @@ var (
 		CrossingFill:  {"237", "189", ""},
 		SelectionFill: {"237", "254", ""},
 	}
+	// plainOnFill stays readable even if the terminal's background was misjudged, as under tmux.
+	plainOnFill = shade{"254", "234", ""}
 	// tints replace fills where any colour can be had. The 256 have no quiet dark ones.
 	tints = map[Fill]shade{
 		OutgoingFill: {"#14213a", "#e2edff", ""},
@@ -143,6 +145,9 @@ func (t *Theme) sequence(s Style) sequence {
 	}
 	if fill := t.colour(background); fill != "" {
 		style = style.Background(lipgloss.Color(fill))
+		if s.Ink == Plain {
+			style = style.Foreground(lipgloss.Color(t.colour(plainOnFill)))
+		}
 	} else if s.Fill == SelectionFill {
 		style = style.Bold(true)
 	}
