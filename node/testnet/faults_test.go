@@ -43,7 +43,8 @@ func TestEachBehaviourHasItsOutcome(t *testing.T) {
 					if e.Kind == report.FaultEvent && *e.Peer != villain {
 						t.Errorf("a correct node was blamed: %s", e.Reason)
 					}
-					return match(e)
+					// After a view that failed by chance, the villain may lead with an honest header.
+					return match(e) && (e.Kind != report.BlockEvent || must(h.Block(h.ctx, e.Height))(t).Proposer == villain)
 				})
 			}
 
