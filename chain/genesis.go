@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// GenesisVersion is the format of the genesis that this release writes.
-	GenesisVersion = 1
+	// genesisVersion is the format of the genesis that this release writes.
+	genesisVersion = 1
 	// maxGenesisCoins bounds the memory that a genesis can demand.
 	maxGenesisCoins = 1 << 24
 )
@@ -54,7 +54,7 @@ func NewGenesis(p Params, allocations []Allocation, random io.Reader) (*Genesis,
 	if err := p.Validate(); err != nil {
 		return nil, nil, err
 	}
-	g := &Genesis{Version: GenesisVersion, Params: p, Allocations: allocations}
+	g := &Genesis{Version: genesisVersion, Params: p, Allocations: allocations}
 	var shares [3][]threshold.Secret
 	for i, scheme := range g.schemes() {
 		var err error
@@ -90,8 +90,8 @@ func (g *Genesis) schemes() [3]namedGroup {
 
 // Validate reports the first thing that keeps g from starting a chain.
 func (g *Genesis) Validate() error {
-	if g.Version > GenesisVersion {
-		return fmt.Errorf("the genesis has version %d, from a newer release; this one reads version %d", g.Version, GenesisVersion)
+	if g.Version > genesisVersion {
+		return fmt.Errorf("the genesis has version %d, from a newer release; this one reads version %d", g.Version, genesisVersion)
 	}
 	if g.Version < 1 {
 		return fmt.Errorf("the genesis has no valid version: found %d", g.Version)

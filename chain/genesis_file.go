@@ -6,7 +6,7 @@ import (
 
 // ParseGenesis reads and validates a genesis in JSON, as any editor saves it.
 func ParseGenesis(data []byte) (*Genesis, error) {
-	if version := usertext.Version(data); version > GenesisVersion {
+	if version := usertext.Version(data); version > genesisVersion {
 		return nil, (&Genesis{Version: version}).Validate()
 	}
 	g, err := usertext.DecodeJSON[Genesis](data)

@@ -49,7 +49,7 @@ func eachPreset(t *testing.T, test func(*testing.T, Preset)) {
 // newNetwork gives each community's account so many coins. It deals no keys and
 // does not validate the shape.
 func newNetwork(p Params, coins int) *network {
-	n, g := &network{}, &Genesis{Version: GenesisVersion, Params: p}
+	n, g := &network{}, &Genesis{Version: genesisVersion, Params: p}
 	for k := range p.Shards {
 		n.accounts = append(n.accounts, findKey(fmt.Sprint("test", k), k, p.Shards))
 		g.Allocations = append(g.Allocations, Allocation{Address: n.accounts[k].Address(), Coins: coins})

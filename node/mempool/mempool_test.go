@@ -74,18 +74,18 @@ func TestThievesGiveWayToTheOwnerOfACoin(t *testing.T) {
 		tx := claimBy(w.keys[owner], envelope(0, 0, 0), salt)
 		return p.Add(tx, tx.ID())
 	}
-	for salt := range byte(MaxPerCoin) {
+	for salt := range byte(maxPerCoin) {
 		if refusal := add(1, salt); refusal != nil {
 			t.Fatal(refusal)
 		}
 	}
-	for salt := range byte(MaxPerCoin) {
+	for salt := range byte(maxPerCoin) {
 		if refusal := add(0, salt); refusal != nil {
 			t.Fatalf("thefts kept out the owner: %v", refusal)
 		}
 	}
 	evicted := p.TakeChanges().Updated
-	if len(evicted) != MaxPerCoin || evicted[0].Status != chain.Invalid || !strings.Contains(evicted[0].Reason, "owner") {
+	if len(evicted) != maxPerCoin || evicted[0].Status != chain.Invalid || !strings.Contains(evicted[0].Reason, "owner") {
 		t.Errorf("the thefts ended as %+v", evicted)
 	}
 	if refusal := add(0, 99); refusal == nil || refusal.Code != chain.MempoolFull || !strings.Contains(refusal.Message, "coin 0:0") {

@@ -17,8 +17,8 @@ import (
 const (
 	// MaxPending bounds the transactions that one entry holds: 86 MB.
 	MaxPending = 16384
-	// MaxPerCoin bounds those that claim one coin.
-	MaxPerCoin = 4
+	// maxPerCoin bounds those that claim one coin.
+	maxPerCoin = 4
 	// maxRemembered bounds the settled transactions whose bytes are kept for display.
 	maxRemembered = 512
 )
@@ -101,9 +101,9 @@ func (p *Pool) Add(tx *chain.Transaction, id chain.Hash) *chain.Refusal {
 	case p.rules.DepthLimit(p.ledger.Slots()) == 0:
 		return refuse(chain.ShardsFull, "%s", FullShards(p.rules.Params, p.ledger.Slots()))
 	}
-	if len(p.byCoin[coin]) >= MaxPerCoin {
-		if p.evictThefts(p.byCoin[coin]); len(p.byCoin[coin]) >= MaxPerCoin {
-			return refuse(chain.MempoolFull, "%d transactions already wait to spend coin %s", MaxPerCoin, coin)
+	if len(p.byCoin[coin]) >= maxPerCoin {
+		if p.evictThefts(p.byCoin[coin]); len(p.byCoin[coin]) >= maxPerCoin {
+			return refuse(chain.MempoolFull, "%d transactions already wait to spend coin %s", maxPerCoin, coin)
 		}
 	}
 	if p.Len() >= MaxPending {

@@ -14,9 +14,9 @@ import (
 	"weft/node/store"
 )
 
-// MaxPace and MaxTraffic bound those settings.
+// maxPace and MaxTraffic bound those settings.
 const (
-	MaxPace    = time.Minute
+	maxPace    = time.Minute
 	MaxTraffic = 100_000
 )
 
@@ -25,8 +25,8 @@ func refuse(code chain.RefusalCode, format string, args ...any) error {
 }
 
 func checkPace(pace time.Duration) error {
-	if pace < 0 || pace > MaxPace {
-		return refuse(chain.BadRequest, "the pace must be from 0 to %s, not %s", MaxPace, pace)
+	if pace < 0 || pace > maxPace {
+		return refuse(chain.BadRequest, "the pace must be from 0 to %s, not %s", maxPace, pace)
 	}
 	return nil
 }

@@ -11,10 +11,10 @@ import (
 	"weft/node/report"
 )
 
-// The faucet gives DefaultFaucetCoins unless asked for a number, and at most MaxFaucetCoins at once.
+// The faucet gives defaultFaucetCoins unless asked for a number, and at most maxFaucetCoins at once.
 const (
-	DefaultFaucetCoins = 10
-	MaxFaucetCoins     = 1000
+	defaultFaucetCoins = 10
+	maxFaucetCoins     = 1000
 )
 
 func (g *traffic) inject(ctx context.Context, attack report.Attack) (report.Result, error) {
@@ -99,8 +99,8 @@ func (g *traffic) faucet(ctx context.Context, to *chain.Address, coins int) (rep
 	if to == nil {
 		return report.Result{}, refuse(chain.BadRequest, "the faucet needs an address")
 	}
-	if coins = cmp.Or(coins, DefaultFaucetCoins); coins < 1 || coins > MaxFaucetCoins {
-		return report.Result{}, refuse(chain.BadRequest, "the faucet gives from 1 to %d coins at a time, not %d", MaxFaucetCoins, coins)
+	if coins = cmp.Or(coins, defaultFaucetCoins); coins < 1 || coins > maxFaucetCoins {
+		return report.Result{}, refuse(chain.BadRequest, "the faucet gives from 1 to %d coins at a time, not %d", maxFaucetCoins, coins)
 	}
 	g.mu.Lock()
 	defer g.mu.Unlock()
