@@ -1,6 +1,9 @@
 package chain
 
-import "errors"
+import (
+	"errors"
+	"fmt"
+)
 
 // The types in this file are what a node tells a wallet.
 
@@ -42,6 +45,11 @@ type Admission struct {
 type Refusal struct {
 	Code    RefusalCode `json:"code"`
 	Message string      `json:"message"`
+}
+
+// Refuse returns a refusal with a formatted message.
+func Refuse(code RefusalCode, format string, args ...any) *Refusal {
+	return &Refusal{Code: code, Message: fmt.Sprintf(format, args...)}
 }
 
 func (r *Refusal) Error() string { return r.Message }

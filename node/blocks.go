@@ -53,7 +53,7 @@ func (n *Node) reach(ctx context.Context, height uint64) (*explorer.Archive, err
 	defer cancel()
 	read, err := n.AwaitHeight(wait, height)
 	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
-		err = refuse(chain.Unavailable, "node %d has decoded %d of %d blocks: it needs the strips of %d nodes for each", n.self, read, height, n.rules.Shards)
+		err = chain.Refuse(chain.Unavailable, "node %d has decoded %d of %d blocks: it needs the strips of %d nodes for each", n.self, read, height, n.rules.Shards)
 	}
 	return archive, err
 }
@@ -66,7 +66,7 @@ func (n *Node) current(ctx context.Context) (*explorer.Archive, error) {
 // decided is reach for a height that a user named.
 func (n *Node) decided(ctx context.Context, height uint64) (*explorer.Archive, error) {
 	if top := n.feed.Height(); height == 0 || height > top {
-		return nil, refuse(chain.NotFound, "there is no block at height %d: blocks start at 1, and the chain is at %d", height, top)
+		return nil, chain.Refuse(chain.NotFound, "there is no block at height %d: blocks start at 1, and the chain is at %d", height, top)
 	}
 	return n.reach(ctx, height)
 }
@@ -154,7 +154,7 @@ func (n *Node) summary(height uint64) (report.BlockSummary, error) {
 func (n *Node) HeightOf(_ context.Context, hash chain.Hash) (uint64, error) {
 	height, err := n.store.HeightOf(hash)
 	if err == nil && height == 0 {
-		return 0, refuse(chain.NotFound, "no block has the hash %s", hash)
+		return 0, chain.Refuse(chain.NotFound, "no block has the hash %s", hash)
 	}
 	return height, n.stored(err)
 }
@@ -191,14 +191,14 @@ func (n *Node) Proof(ctx context.Context, height uint64) (chain.Proof, error) {
 // Strip implements [report.Service]. It does not start the explorer.
 func (n *Node) Strip(_ context.Context, height uint64, node int) (chain.Strip, error) {
 	if node != n.self {
-		return chain.Strip{}, refuse(chain.Unsupported, "node %d stores only its own strips, not those of node %d", n.self, node)
+		return chain.Strip{}, chain.Refuse(chain.Unsupported, "node %d stores only its own strips, not those of node %d", n.self, node)
 	}
 	top, err := n.store.Height()
 	if err != nil {
 		return chain.Strip{}, n.stored(err)
 	}
 	if height == 0 || height > top {
-		return chain.Strip{}, refuse(chain.NotFound, "node %d has no strip for height %d: it is at height %d", n.self, height, top)
+		return chain.Strip{}, chain.Refuse(chain.NotFound, "node %d has no strip for height %d: it is at height %d", n.self, height, top)
 	}
 	b, err := n.store.Block(height)
 	return chain.Strip{Node: node, Data: b.Strip}, n.stored(err)

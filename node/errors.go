@@ -36,8 +36,4 @@ func advise(err error) error {
 	return err
 }
 
-func refuse(code chain.RefusalCode, format string, args ...any) error {
-	return &chain.Refusal{Code: code, Message: fmt.Sprintf(format, args...)}
-}
-
-func (n *Node) stopped() error { return refuse(chain.Unavailable, "node %d has stopped", n.self) }
+func (n *Node) stopped() error { return chain.Refuse(chain.Unavailable, "node %d has stopped", n.self) }

@@ -11,7 +11,7 @@ import (
 // Submit implements [report.Service]. The costly checks run on the caller's goroutine.
 func (n *Node) Submit(ctx context.Context, txs []*chain.Transaction) ([]chain.Admission, error) {
 	if len(txs) > report.MaxBatch {
-		return nil, refuse(chain.BadRequest, "%d transactions are too many for one request: the limit is %d", len(txs), report.MaxBatch)
+		return nil, chain.Refuse(chain.BadRequest, "%d transactions are too many for one request: the limit is %d", len(txs), report.MaxBatch)
 	}
 	admissions := make([]chain.Admission, len(txs))
 	var screened []*chain.Transaction
@@ -46,7 +46,7 @@ func (n *Node) Submit(ctx context.Context, txs []*chain.Transaction) ([]chain.Ad
 // Settlements implements [report.Service].
 func (n *Node) Settlements(ctx context.Context, ids []chain.Hash) ([]chain.Settlement, error) {
 	if len(ids) > report.MaxBatch {
-		return nil, refuse(chain.BadRequest, "%d ids are too many for one request: the limit is %d", len(ids), report.MaxBatch)
+		return nil, chain.Refuse(chain.BadRequest, "%d ids are too many for one request: the limit is %d", len(ids), report.MaxBatch)
 	}
 	var recent []chain.Settlement
 	if err := n.do(ctx, func() (err error) {
@@ -93,13 +93,13 @@ func (n *Node) Accounts(ctx context.Context) ([]report.Account, error) {
 // Coins implements [report.Service].
 func (n *Node) Coins(ctx context.Context, owner chain.Address, after string, limit int) (chain.CoinPage, error) {
 	if limit < 0 {
-		return chain.CoinPage{}, refuse(chain.BadRequest, "the limit cannot be %d", limit)
+		return chain.CoinPage{}, chain.Refuse(chain.BadRequest, "the limit cannot be %d", limit)
 	}
 	var start *chain.Coin
 	if after != "" {
 		coin, err := chain.ParseCoin(after)
 		if err != nil {
-			return chain.CoinPage{}, refuse(chain.BadRequest, "after: %v", err)
+			return chain.CoinPage{}, chain.Refuse(chain.BadRequest, "after: %v", err)
 		}
 		start = &coin
 	}

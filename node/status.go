@@ -22,7 +22,7 @@ func (n *Node) Events(ctx context.Context) (<-chan report.Event, error) { return
 
 // Control implements [report.Service].
 func (n *Node) Control(_ context.Context, c report.Command) (report.Result, error) {
-	return report.Result{}, refuse(chain.Unsupported, "%s is a control of \"weft testnet\": this node is only one of its network", c.Action)
+	return report.Result{}, chain.Refuse(chain.Unsupported, "%s is a control of \"weft testnet\": this node is only one of its network", c.Action)
 }
 
 // Status implements [report.Service].
@@ -53,7 +53,8 @@ func (n *Node) peers() (linked int) {
 
 // Describe is the node's report on itself. It works after the node has stopped too.
 func (n *Node) Describe() report.NodeStatus {
-	s := n.Report().Status()
+	r := n.Report()
+	s := r.Status()
 	s.Counters.SentBytes, s.Counters.ReceivedBytes = n.host.Traffic()
 	select {
 	case <-n.done:
@@ -63,7 +64,7 @@ func (n *Node) Describe() report.NodeStatus {
 	default:
 		s.Peers = n.peers()
 		// The engine's clock is that of its last input.
-		s.TimerLeftMS = max(0, s.TimerLeftMS-float64((n.clock.Now()-n.Report().Now).Milliseconds()))
+		s.TimerLeftMS = max(0, s.TimerLeftMS-float64((n.clock.Now()-r.Now).Milliseconds()))
 	}
 	return s
 }
@@ -95,14 +96,14 @@ func (n *Node) Glance(ctx context.Context) (s report.Snapshot, err error) {
 	}
 	r, top := n.Report(), s.Status.Height
 	s.Round, s.Coding, s.Blocks = r.Round, r.Coding, []report.BlockSummary{}
-	latest, listed := top, false
+	latest := top
 	for height := top - min(top, recentBlocks) + 1; height <= top; height++ {
 		summary, err := n.summary(height)
 		if err != nil {
 			return s, err
 		}
-		if s.Blocks = append(s.Blocks, summary); summary.Depth > 0 || !listed {
-			latest, listed = height, summary.Depth > 0
+		if s.Blocks = append(s.Blocks, summary); summary.Depth > 0 {
+			latest = height
 		}
 	}
 	if latest > 0 {

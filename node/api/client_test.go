@@ -63,7 +63,7 @@ func TestAClientIsTheServiceThatItAsks(t *testing.T) {
 
 func TestRefusalsComeBackWithTheirCode(t *testing.T) {
 	for code := range statusOf {
-		client := connect(t, serve(t, &fake{err: refuse(code, "not \x1b[2Jnow")}, Options{}).URL(), "")
+		client := connect(t, serve(t, &fake{err: chain.Refuse(code, "not \x1b[2Jnow")}, Options{}).URL(), "")
 		for name, call := range calls(t.Context(), client) {
 			if _, err := call(); !chain.Refused(err, code) || err.Error() != "not [2Jnow" {
 				t.Errorf("%s, %s: got %q", name, code, err)

@@ -54,13 +54,13 @@ func (body controlRequest) command(action report.Action) (report.Command, error)
 	default:
 		return c, nil
 	}
-	return c, refuse(chain.BadRequest, "%s needs a body such as %s", action, example)
+	return c, chain.Refuse(chain.BadRequest, "%s needs a body such as %s", action, example)
 }
 
 func (h *handler) control(r *http.Request) (report.Result, error) {
 	action := report.Action(r.PathValue("action"))
 	if !slices.Contains(report.Actions(), action) {
-		return report.Result{}, refuse(chain.NotFound, "there is no control %.40q: the controls are %v", action, report.Actions())
+		return report.Result{}, chain.Refuse(chain.NotFound, "there is no control %.40q: the controls are %v", action, report.Actions())
 	}
 	body, err := readBody[controlRequest](r)
 	if err != nil {

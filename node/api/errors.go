@@ -3,7 +3,6 @@ package api
 import (
 	"context"
 	"errors"
-	"fmt"
 	"net/http"
 
 	"weft/chain"
@@ -42,22 +41,18 @@ type errorBody struct {
 	Error *chain.Refusal `json:"error"`
 }
 
-func refuse(code chain.RefusalCode, format string, args ...any) *chain.Refusal {
-	return &chain.Refusal{Code: code, Message: fmt.Sprintf(format, args...)}
-}
-
 // refusalFor gives every error a code.
 func refusalFor(err error) *chain.Refusal {
 	if refusal, ok := errors.AsType[*chain.Refusal](err); ok {
-		return refuse(refusal.Code, "%v", err)
+		return chain.Refuse(refusal.Code, "%v", err)
 	}
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
-		return refuse(chain.Unavailable, "the node found no answer within %s", answerTimeout)
+		return chain.Refuse(chain.Unavailable, "the node found no answer within %s", answerTimeout)
 	case errors.Is(err, context.Canceled):
-		return refuse(chain.Unavailable, "the node is stopping")
+		return chain.Refuse(chain.Unavailable, "the node is stopping")
 	}
-	return refuse(internal, "%v", err)
+	return chain.Refuse(internal, "%v", err)
 }
 
 // problem is an error with advice for the user.

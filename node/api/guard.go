@@ -9,6 +9,8 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+
+	"weft/chain"
 )
 
 // guard keeps web pages and strangers from driving a node. A page can reach
@@ -22,11 +24,11 @@ type guard struct {
 
 func (g guard) checkSource(r *http.Request) error {
 	if !g.knowsHost((&url.URL{Host: r.Host}).Hostname()) {
-		return refuse(forbiddenHost, "this node does not answer to the host %.80q: ask it by its address, or start it with --api-host for that name", r.Host)
+		return chain.Refuse(forbiddenHost, "this node does not answer to the host %.80q: ask it by its address, or start it with --api-host for that name", r.Host)
 	}
 	for _, origin := range r.Header.Values("Origin") {
 		if !strings.EqualFold(origin, "http://"+r.Host) {
-			return refuse(forbiddenOrigin, "a web page, here from the origin %.80q, may not use this API", origin)
+			return chain.Refuse(forbiddenOrigin, "a web page, here from the origin %.80q, may not use this API", origin)
 		}
 	}
 	return nil
@@ -44,7 +46,7 @@ func (g guard) knowsHost(host string) bool {
 func checkContentType(r *http.Request) error {
 	header := r.Header.Get("Content-Type")
 	if media, _, err := mime.ParseMediaType(header); err != nil || media != jsonType {
-		return refuse(wrongMediaType, "a POST needs the header \"Content-Type: %s\", even with no body; this one has %.60q", jsonType, header)
+		return chain.Refuse(wrongMediaType, "a POST needs the header \"Content-Type: %s\", even with no body; this one has %.60q", jsonType, header)
 	}
 	return nil
 }
@@ -52,18 +54,18 @@ func checkContentType(r *http.Request) error {
 func (g guard) checkToken(r *http.Request) error {
 	if g.token == "" {
 		if g.exposed {
-			return refuse(unauthorized, "off loopback the controls and the faucet need a token, and this node was started without one")
+			return chain.Refuse(unauthorized, "off loopback the controls and the faucet need a token, and this node was started without one")
 		}
 		return nil
 	}
 	scheme, given, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 	if !strings.EqualFold(scheme, "Bearer") {
-		return refuse(unauthorized, `the controls and the faucet need this node's token, as "Authorization: Bearer TOKEN"`)
+		return chain.Refuse(unauthorized, `the controls and the faucet need this node's token, as "Authorization: Bearer TOKEN"`)
 	}
 	// Hashes have one length, so the comparison tells nothing of the token's.
 	got, want := sha256.Sum256([]byte(strings.TrimSpace(given))), sha256.Sum256([]byte(g.token))
 	if subtle.ConstantTimeCompare(got[:], want[:]) != 1 {
-		return refuse(unauthorized, "the token is wrong")
+		return chain.Refuse(unauthorized, "the token is wrong")
 	}
 	return nil
 }

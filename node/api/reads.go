@@ -46,7 +46,7 @@ func (h *handler) coins(r *http.Request) (chain.CoinPage, error) {
 func (h *handler) coin(r *http.Request) (report.CoinStory, error) {
 	coin, err := chain.ParseCoin(r.PathValue("coin"))
 	if err != nil {
-		return report.CoinStory{}, refuse(chain.BadRequest, "%v", err)
+		return report.CoinStory{}, chain.Refuse(chain.BadRequest, "%v", err)
 	}
 	story, err := h.service.Coin(r.Context(), coin)
 	story.Past = list(story.Past)
@@ -108,13 +108,13 @@ func ResolveBlock(ctx context.Context, service report.Service, name string) (uin
 		if err != nil {
 			return 0, err
 		} else if len(latest) == 0 {
-			return 0, refuse(chain.NotFound, "no block has been decided yet")
+			return 0, chain.Refuse(chain.NotFound, "no block has been decided yet")
 		}
 		return latest[0].Height, nil
 	}
 	height, err := strconv.ParseUint(name, 10, 64)
 	if err != nil {
-		return 0, refuse(chain.BadRequest, `%.80q names no block: give a height, a hash of 64 hexadecimal digits, or "latest"`, name)
+		return 0, chain.Refuse(chain.BadRequest, `%.80q names no block: give a height, a hash of 64 hexadecimal digits, or "latest"`, name)
 	}
 	return height, nil
 }

@@ -31,7 +31,7 @@ func withBody(limit int64, next endpoint) endpoint {
 }
 
 func overLimit(limit int64) error {
-	return refuse(tooLarge, "the request is too large: this route's limit is %d bytes", limit)
+	return chain.Refuse(tooLarge, "the request is too large: this route's limit is %d bytes", limit)
 }
 
 // readBody parses a request's JSON. An empty body is an empty object.
@@ -41,7 +41,7 @@ func readBody[T any](r *http.Request) (T, error) {
 	if over, ok := errors.AsType[*http.MaxBytesError](err); ok {
 		return value, overLimit(over.Limit)
 	} else if err != nil {
-		return value, refuse(chain.BadRequest, "the body did not arrive whole: %v", err)
+		return value, chain.Refuse(chain.BadRequest, "the body did not arrive whole: %v", err)
 	}
 	end := len(bytes.TrimRight(data, " \t\r\n"))
 	if end == 0 {
@@ -54,7 +54,7 @@ func readBody[T any](r *http.Request) (T, error) {
 	}
 	// The slower reader knows other encodings, and says what is wrong.
 	if value, err = usertext.DecodeJSON[T](data); err != nil {
-		return value, refuse(chain.BadRequest, "the body, %v", err)
+		return value, chain.Refuse(chain.BadRequest, "the body, %v", err)
 	}
 	return value, nil
 }
@@ -83,7 +83,7 @@ func readParams(r *http.Request, known ...string) *params {
 
 func (p *params) fail(format string, args ...any) {
 	if p.err == nil {
-		p.err = refuse(chain.BadRequest, format, args...)
+		p.err = chain.Refuse(chain.BadRequest, format, args...)
 	}
 }
 

@@ -91,20 +91,20 @@ func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func noRoute(r *http.Request) error {
-	return refuse(chain.NotFound, "there is no route %.80q: /v1/openapi.json lists them", r.URL.Path)
+	return chain.Refuse(chain.NotFound, "there is no route %.80q: /v1/openapi.json lists them", r.URL.Path)
 }
 
 func (route route) admit(w http.ResponseWriter, r *http.Request) error {
 	if r.Method != route.method && (r.Method != http.MethodHead || route.method != http.MethodGet) {
 		w.Header().Set("Allow", route.method)
-		return refuse(methodNotAllowed, "%s takes %s, not %.20s", route.path, route.method, r.Method)
+		return chain.Refuse(methodNotAllowed, "%s takes %s, not %.20s", route.path, route.method, r.Method)
 	}
 	select {
 	case route.allowance.taken <- struct{}{}:
 		defer func() { <-route.allowance.taken }()
 		return route.serve(w, r)
 	default:
-		return refuse(chain.Unavailable, "this node is at its limit of %d %s", cap(route.allowance.taken), route.allowance.what)
+		return chain.Refuse(chain.Unavailable, "this node is at its limit of %d %s", cap(route.allowance.taken), route.allowance.what)
 	}
 }
 

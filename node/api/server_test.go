@@ -67,7 +67,7 @@ func TestOneTransactionIsAcceptedOrRefusedByItsCode(t *testing.T) {
 	if want := fmt.Sprintf("{\"id\":%q}\n", payment.ID()); w.Code != http.StatusAccepted || w.Body.String() != want {
 		t.Errorf("got %d %s", w.Code, w.Body)
 	}
-	spent := &fake{refusal: refuse(chain.CoinNotLive, "coin 0:9 is spent")}
+	spent := &fake{refusal: chain.Refuse(chain.CoinNotLive, "coin 0:9 is spent")}
 	expectRefusal(t, ask(handlerFor(spent, guard{}), "POST /v1/transactions", strings.NewReader(body)), http.StatusConflict, "is spent")
 }
 

@@ -35,11 +35,11 @@ func (h *handler) submit(r *http.Request) (submitAnswer, error) {
 		return submitAnswer{}, err
 	}
 	if body.Transaction == nil {
-		return submitAnswer{}, refuse(chain.BadRequest, `the body has no transaction: send {"transaction":HEX}`)
+		return submitAnswer{}, chain.Refuse(chain.BadRequest, `the body has no transaction: send {"transaction":HEX}`)
 	}
 	tx, err := chain.ParseTransaction(body.Transaction)
 	if err != nil {
-		return submitAnswer{}, refuse(chain.BadRequest, "%v", err)
+		return submitAnswer{}, chain.Refuse(chain.BadRequest, "%v", err)
 	}
 	admissions, err := h.service.Submit(r.Context(), []*chain.Transaction{tx})
 	switch {
@@ -56,9 +56,9 @@ func (h *handler) submit(r *http.Request) (submitAnswer, error) {
 func checkBatch[T any](items []T, key string) error {
 	switch {
 	case items == nil:
-		return refuse(chain.BadRequest, "the body has no list %q", key)
+		return chain.Refuse(chain.BadRequest, "the body has no list %q", key)
 	case len(items) > report.MaxBatch:
-		return refuse(chain.BadRequest, "%d %s are over the limit of %d in one request", len(items), key, report.MaxBatch)
+		return chain.Refuse(chain.BadRequest, "%d %s are over the limit of %d in one request", len(items), key, report.MaxBatch)
 	}
 	return nil
 }
@@ -74,7 +74,7 @@ func (h *handler) submitBatch(r *http.Request) (batchAnswer, error) {
 	txs := make([]*chain.Transaction, len(body.Transactions))
 	for i, raw := range body.Transactions {
 		if txs[i], err = chain.ParseTransaction(raw); err != nil {
-			return batchAnswer{}, refuse(chain.BadRequest, "entry %d of the batch: %v", i, err)
+			return batchAnswer{}, chain.Refuse(chain.BadRequest, "entry %d of the batch: %v", i, err)
 		}
 	}
 	admissions, err := h.service.Submit(r.Context(), txs)
@@ -84,14 +84,14 @@ func (h *handler) submitBatch(r *http.Request) (batchAnswer, error) {
 func (h *handler) settlement(r *http.Request) (chain.Settlement, error) {
 	id, err := chain.ParseHash(r.PathValue("id"))
 	if err != nil {
-		return chain.Settlement{}, refuse(chain.BadRequest, "the transaction id %v", err)
+		return chain.Settlement{}, chain.Refuse(chain.BadRequest, "the transaction id %v", err)
 	}
 	found, err := h.service.Settlements(r.Context(), []chain.Hash{id})
 	if err != nil {
 		return chain.Settlement{}, err
 	}
 	if len(found) == 0 {
-		return chain.Settlement{}, refuse(chain.NotFound, "this node knows no transaction %s: only the node that it was submitted to does", id)
+		return chain.Settlement{}, chain.Refuse(chain.NotFound, "this node knows no transaction %s: only the node that it was submitted to does", id)
 	}
 	return found[0], nil
 }

@@ -86,29 +86,25 @@ func NewPool(r *chain.Rules, l *chain.Ledger, owners Owners, pending []Payment) 
 	return p
 }
 
-func refuse(code chain.RefusalCode, format string, args ...any) *chain.Refusal {
-	return &chain.Refusal{Code: code, Message: fmt.Sprintf(format, args...)}
-}
-
 // Add takes a screened transaction that is neither pending nor settled.
 func (p *Pool) Add(tx *chain.Transaction, id chain.Hash) *chain.Refusal {
 	coin := tx.Envelope.Coin
 	switch {
 	case coin.Slot >= p.ledger.Slots():
-		return refuse(chain.CoinNotLive, "coin %s does not exist: the shards have %d slots", coin, p.ledger.Slots())
+		return chain.Refuse(chain.CoinNotLive, "coin %s does not exist: the shards have %d slots", coin, p.ledger.Slots())
 	case !p.ledger.Live(coin):
-		return refuse(chain.CoinNotLive, "coin %s is already spent, or its slot never held a coin", coin)
+		return chain.Refuse(chain.CoinNotLive, "coin %s is already spent, or its slot never held a coin", coin)
 	case p.rules.DepthLimit(p.ledger.Slots()) == 0:
-		return refuse(chain.ShardsFull, "%s", FullShards(p.rules.Params, p.ledger.Slots()))
+		return chain.Refuse(chain.ShardsFull, "%s", FullShards(p.rules.Params, p.ledger.Slots()))
 	}
 	if len(p.byCoin[coin]) >= maxPerCoin {
 		if p.evictThefts(p.byCoin[coin]); len(p.byCoin[coin]) >= maxPerCoin {
-			return refuse(chain.MempoolFull, "%d transactions already wait to spend coin %s", maxPerCoin, coin)
+			return chain.Refuse(chain.MempoolFull, "%d transactions already wait to spend coin %s", maxPerCoin, coin)
 		}
 	}
 	if p.Len() >= MaxPending {
 		if p.evictThefts(p.queue); p.Len() >= MaxPending {
-			return refuse(chain.MempoolFull, "this node already holds %d pending transactions", MaxPending)
+			return chain.Refuse(chain.MempoolFull, "this node already holds %d pending transactions", MaxPending)
 		}
 	}
 	payment := Payment{Seq: p.nextSeq, Tx: tx, Since: p.ledger.Height()}

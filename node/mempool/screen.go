@@ -28,16 +28,16 @@ func NewScreen(r *chain.Rules) *Screen { return &Screen{rules: r, known: map[cha
 func (s *Screen) Check(tx *chain.Transaction) *chain.Refusal {
 	e, shards := tx.Envelope, s.rules.Shards
 	if int(e.Coin.Community) >= shards {
-		return refuse(chain.InvalidTransaction, "the coin's community is %d, and this chain has only %d", e.Coin.Community, shards)
+		return chain.Refuse(chain.InvalidTransaction, "the coin's community is %d, and this chain has only %d", e.Coin.Community, shards)
 	}
 	if want := tx.Body.To().Community(shards); int(e.To) != want {
-		return refuse(chain.InvalidTransaction, "the envelope sends to community %d, and the receiver's address is in community %d", e.To, want)
+		return chain.Refuse(chain.InvalidTransaction, "the envelope sends to community %d, and the receiver's address is in community %d", e.To, want)
 	}
 	switch checks := s.verify(tx); {
 	case !checks.Address:
-		return refuse(chain.InvalidTransaction, "the public key does not hash to the owner's address")
+		return chain.Refuse(chain.InvalidTransaction, "the public key does not hash to the owner's address")
 	case !checks.Signature:
-		return refuse(chain.InvalidTransaction, "the signature does not hold for this coin, this receiver and this chain")
+		return chain.Refuse(chain.InvalidTransaction, "the signature does not hold for this coin, this receiver and this chain")
 	}
 	return nil
 }

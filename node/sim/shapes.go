@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"cmp"
 	"slices"
 
 	"weft/chain"
@@ -48,7 +47,6 @@ func shapesFor(wish *chain.Wish) ([]chain.Params, error) {
 	if w.Nodes == chain.Unset && w.Shards == chain.Unset && w.Faults == chain.Unset && w.Preset.Protocol() != "custom" {
 		return slices.DeleteFunc(slices.Clone(stockShapes), func(p chain.Params) bool { return p.Preset != w.Preset }), nil
 	}
-	w.Preset = cmp.Or(w.Preset, chain.Fast())
 	p, err := chain.Fit(w)
 	return []chain.Params{withDepth(p, stormDepth)}, err
 }

@@ -20,13 +20,9 @@ const (
 	MaxTraffic = 100_000
 )
 
-func refuse(code chain.RefusalCode, format string, args ...any) error {
-	return &chain.Refusal{Code: code, Message: fmt.Sprintf(format, args...)}
-}
-
 func checkPace(pace time.Duration) error {
 	if pace < 0 || pace > maxPace {
-		return refuse(chain.BadRequest, "the pace must be from 0 to %s, not %s", maxPace, pace)
+		return chain.Refuse(chain.BadRequest, "the pace must be from 0 to %s, not %s", maxPace, pace)
 	}
 	return nil
 }
@@ -35,16 +31,16 @@ func checkTraffic(tps float64) error {
 	if tps >= 0 && tps <= MaxTraffic {
 		return nil
 	}
-	return refuse(chain.BadRequest, "traffic must be from 0 to %d transactions a second, not %g", MaxTraffic, tps)
+	return chain.Refuse(chain.BadRequest, "traffic must be from 0 to %d transactions a second, not %g", MaxTraffic, tps)
 }
 
 func (t *Network) checkNodes(nodes []int) error {
 	if len(nodes) == 0 {
-		return refuse(chain.BadRequest, "name at least one node, from 0 to %d", t.rules.Nodes-1)
+		return chain.Refuse(chain.BadRequest, "name at least one node, from 0 to %d", t.rules.Nodes-1)
 	}
 	for _, i := range nodes {
 		if i < 0 || i >= t.rules.Nodes {
-			return refuse(chain.BadRequest, "there is no node %d: they are numbered from 0 to %d", i, t.rules.Nodes-1)
+			return chain.Refuse(chain.BadRequest, "there is no node %d: they are numbered from 0 to %d", i, t.rules.Nodes-1)
 		}
 	}
 	return nil
@@ -55,7 +51,7 @@ func (t *Network) Control(ctx context.Context, c report.Command) (report.Result,
 	t.control.Lock()
 	defer t.control.Unlock()
 	if t.life.Err() != nil {
-		return report.Result{}, refuse(chain.Unavailable, "the testnet has stopped")
+		return report.Result{}, chain.Refuse(chain.Unavailable, "the testnet has stopped")
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
@@ -110,7 +106,7 @@ func (t *Network) carryOut(ctx context.Context, c report.Command) (report.Result
 	case report.Faucet:
 		return t.traffic.faucet(ctx, c.Address, c.Coins)
 	}
-	return report.Result{}, refuse(chain.BadRequest, "unknown control %.40q: choose from %v", c.Action, report.Actions())
+	return report.Result{}, chain.Refuse(chain.BadRequest, "unknown control %.40q: choose from %v", c.Action, report.Actions())
 }
 
 func named(nodes []int) string {
@@ -148,7 +144,7 @@ func (t *Network) setPace(pace time.Duration) error {
 func (t *Network) setBehaviour(i int, behaviour report.Behaviour) error {
 	conduct, err := t.conduct(i, behaviour)
 	if err != nil {
-		return refuse(chain.BadRequest, "%v", err)
+		return chain.Refuse(chain.BadRequest, "%v", err)
 	}
 	t.mu.Lock()
 	t.members[i].behaviour = behaviour
@@ -196,7 +192,7 @@ func (t *Network) wipe(nodes []int) error {
 		}
 	}
 	if whole < t.rules.Shards {
-		return refuse(chain.BadRequest, "that would lose the chain: %d nodes would still hold its blocks, and rebuilding takes %d", whole, t.rules.Shards)
+		return chain.Refuse(chain.BadRequest, "that would lose the chain: %d nodes would still hold its blocks, and rebuilding takes %d", whole, t.rules.Shards)
 	}
 	return t.onNodes(nodes, func(i int) error {
 		m := t.all()[i]

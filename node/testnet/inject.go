@@ -19,7 +19,7 @@ const (
 
 func (g *traffic) inject(ctx context.Context, attack report.Attack) (report.Result, error) {
 	if !slices.Contains(report.Attacks(), attack) {
-		return report.Result{}, refuse(chain.BadRequest, "unknown attack %.40q: choose from %v", attack, report.Attacks())
+		return report.Result{}, chain.Refuse(chain.BadRequest, "unknown attack %.40q: choose from %v", attack, report.Attacks())
 	}
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -28,7 +28,7 @@ func (g *traffic) inject(ctx context.Context, attack report.Attack) (report.Resu
 	}
 	row := g.row()
 	if row == nil {
-		return report.Result{}, refuse(chain.Unavailable, "every coin of the traffic accounts is waiting for a block")
+		return report.Result{}, chain.Refuse(chain.Unavailable, "every coin of the traffic accounts is waiting for a block")
 	}
 	target := g.random.IntN(len(row))
 	row[0], row[target] = row[target], row[0]
@@ -97,10 +97,10 @@ func collect(result *report.Result) func([]chain.Admission, error) error {
 
 func (g *traffic) faucet(ctx context.Context, to *chain.Address, coins int) (report.Result, error) {
 	if to == nil {
-		return report.Result{}, refuse(chain.BadRequest, "the faucet needs an address")
+		return report.Result{}, chain.Refuse(chain.BadRequest, "the faucet needs an address")
 	}
 	if coins = cmp.Or(coins, defaultFaucetCoins); coins < 1 || coins > maxFaucetCoins {
-		return report.Result{}, refuse(chain.BadRequest, "the faucet gives from 1 to %d coins at a time, not %d", maxFaucetCoins, coins)
+		return report.Result{}, chain.Refuse(chain.BadRequest, "the faucet gives from 1 to %d coins at a time, not %d", maxFaucetCoins, coins)
 	}
 	g.mu.Lock()
 	defer g.mu.Unlock()
@@ -112,7 +112,7 @@ func (g *traffic) faucet(ctx context.Context, to *chain.Address, coins int) (rep
 		left += len(p.free)
 	}
 	if left < coins {
-		return report.Result{}, refuse(chain.BadRequest, "the faucet has %d coins left, not %d", left, coins)
+		return report.Result{}, chain.Refuse(chain.BadRequest, "the faucet has %d coins left, not %d", left, coins)
 	}
 	// Drawing on every community in turn fills a column of the block, not one tiny block.
 	var txs []*chain.Transaction

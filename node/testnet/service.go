@@ -108,11 +108,15 @@ func (t *Network) Submit(ctx context.Context, txs []*chain.Transaction) ([]chain
 	// The same bytes may have gone through an earlier gateway.
 	known, err := t.Settlements(ctx, spent)
 	for i, a := range admissions {
-		if slices.ContainsFunc(known, func(s chain.Settlement) bool { return s.ID == a.ID }) {
+		if covers(known, a.ID) {
 			admissions[i].Refusal = nil
 		}
 	}
 	return admissions, err
+}
+
+func covers(settlements []chain.Settlement, id chain.Hash) bool {
+	return slices.ContainsFunc(settlements, func(s chain.Settlement) bool { return s.ID == id })
 }
 
 // Settlements implements [report.Service]. What the gateway does not know, another entry may.
@@ -121,12 +125,9 @@ func (t *Network) Settlements(ctx context.Context, ids []chain.Hash) ([]chain.Se
 	if err != nil || len(found) == len(ids) {
 		return found, err
 	}
-	byID := map[chain.Hash]chain.Settlement{}
+	missing := slices.Clone(ids)
 	for _, m := range t.running() {
-		for _, s := range found {
-			byID[s.ID] = s
-		}
-		missing := slices.DeleteFunc(slices.Clone(ids), func(id chain.Hash) bool { _, ok := byID[id]; return ok })
+		missing = slices.DeleteFunc(missing, func(id chain.Hash) bool { return covers(found, id) })
 		if len(missing) == 0 {
 			break
 		}
